@@ -1,0 +1,57 @@
+"""The built-in example: deaths drawn from the model that the Society of Actuaries published in 2019."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from mortcore.data.ages import age_groups
+from mortcore.data.groupings import grouping_codes
+from mortcore.data.mortality_data import MortalityData, Sex
+from mortcore.locations import ASSETS
+
+CAVEAT = "Example rebuilt from the SOA's published 2019 model. It is not observed data."
+_SEED = 2019
+
+
+@cache
+def example() -> MortalityData:
+    """US females and males, 11 causes, 1999-2016: seeded Poisson draws, not observed deaths."""
+    parameters, kappas, people = (
+        pd.read_csv(ASSETS / "example" / f"{name}.csv", dtype={"age": str})
+        for name in ("age_parameters", "kappa", "approximate_population")
+    )
+    sexes: tuple[Sex, ...] = ("female", "male")
+    causes = tuple(parameters["cause"].unique())
+    ages = age_groups([0, 1, *range(5, 100, 5)])
+    labels = [str(age) for age in ages]
+    years = tuple(range(1999, 2017))
+
+    by_age = parameters.set_index(["sex", "cause", "age"]).loc[
+        pd.MultiIndex.from_product([sexes, causes, labels])
+    ]
+    alpha, beta = (by_age[name].to_numpy().reshape(2, len(causes), -1, 1) for name in ("alpha", "beta"))
+    by_year = kappas.set_index(["sex", "cause", "year"]).loc[
+        pd.MultiIndex.from_product([sexes, causes, years])
+    ]
+    kappa = by_year["kappa"].to_numpy().reshape(2, len(causes), 1, -1)
+    counted = people.pivot(index=["sex", "age"], columns="year", values="population")
+    exposure = np.array(
+        [[np.interp(years, counted.columns, counted.loc[sex, age]) for age in labels] for sex in sexes]
+    ).round()
+
+    # NumPy freezes the stream of RandomState, so the example is the same in every release.
+    deaths = np.random.RandomState(_SEED).poisson(exposure[:, None] * np.exp(alpha + beta * kappa))
+    return MortalityData(
+        deaths=deaths.astype(float),
+        exposure=exposure,
+        missing=np.zeros(deaths.shape, dtype=bool),
+        sexes=sexes,
+        causes=causes,
+        ages=ages,
+        years=years,
+        population="United States (example)",
+        source="Boumezoued et al., Modeling and Forecasting Cause-of-Death Mortality, Society of Actuaries, 2019",
+        icd=grouping_codes("soa-11"),
+        caveat=CAVEAT,
+    )

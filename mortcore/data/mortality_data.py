@@ -1,0 +1,278 @@
+"""Deaths and exposures on labelled axes: the one form in which data reach a model."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Literal, Self
+
+import numpy as np
+
+from mortcore.arrays import Bools, Floats
+from mortcore.data.ages import AgeGroup, Band, band_slice
+from mortcore.errors import DataError, choices
+from mortcore.phrases import listed
+
+Sex = Literal["female", "male", "total"]
+SEXES: tuple[Sex, ...] = ("female", "male", "total")
+ALL_CAUSES = "All causes"
+REMAINDER = "Remaining causes"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MortalityData:
+    """Deaths by cause, with exposures. Frozen: every method returns a new object.
+
+    Causes never overlap and add up to all deaths. Age groups and years are consecutive.
+
+    Attributes:
+        deaths: (sex, cause, age, year); 0 in a missing cell.
+        exposure: (sex, age, year), in person-years; 0 where it is unknown.
+        missing: (sex, cause, age, year); true where deaths are unknown or there is no exposure.
+        population: whose deaths these are, if the files say.
+        source: the files or the publication that they came from.
+        notes: everything that reading and selecting changed.
+        icd: ICD-10 ranges of the causes that have them, such as "I60-I69, G45".
+        excluded_years: years that are shown but carry no weight in a fit.
+        caveat: a statement that every page and export must carry, such as that data are not observed.
+        single_age_exposure: (sex, age 0, 1, 2..., year), if the files had it; the last age is open.
+    """
+
+    deaths: Floats
+    exposure: Floats
+    missing: Bools
+    sexes: tuple[Sex, ...]
+    causes: tuple[str, ...]
+    ages: tuple[AgeGroup, ...]
+    years: tuple[int, ...]
+    population: str = ""
+    source: str = ""
+    notes: tuple[str, ...] = ()
+    icd: Mapping[str, str] = field(default_factory=dict)
+    excluded_years: tuple[int, ...] = ()
+    caveat: str = ""
+    single_age_exposure: Floats | None = None
+
+    def __post_init__(self) -> None:
+        self._check_axes()
+        exposure = np.array(self.exposure, dtype=float, order="C")
+        missing = np.ascontiguousarray(np.asarray(self.missing, dtype=bool) | (exposure == 0)[:, None])
+        deaths = np.ascontiguousarray(np.where(missing, 0.0, self.deaths), dtype=float)
+        for name, values in (("deaths", deaths), ("exposure", exposure), ("missing", missing)):
+            if not (np.isfinite(values) & (values >= 0)).all():
+                raise DataError(
+                    f"Some {name} values are negative or not finite. Correct them or mark them missing."
+                )
+            values.flags.writeable = False
+            object.__setattr__(self, name, values)
+
+    def _check_axes(self) -> None:
+        shape = (len(self.sexes), len(self.causes), len(self.ages), len(self.years))
+        if 0 in shape:
+            raise DataError("Nothing is selected. Keep at least one sex, cause, age group and year.")
+        if {np.shape(self.deaths), np.shape(self.missing)} != {shape} or np.shape(self.exposure) != (
+            shape[0],
+            *shape[2:],
+        ):
+            raise DataError(
+                f"The arrays do not match their labels, which give (sex, cause, age, year) = {shape}."
+            )
+        if len(set(self.causes)) < len(self.causes) or (ALL_CAUSES in self.causes and len(self.causes) > 1):
+            raise DataError(
+                f"Each cause may stand once, and '{ALL_CAUSES}' only alone. Rename or drop the others."
+            )
+        if any(b != a + 1 for a, b in pairwise(self.years)):
+            raise DataError("Years must be consecutive. Include the absent years and mark them missing.")
+        for a, b in pairwise(self.ages):
+            if a.last != b.first - 1:
+                raise DataError(
+                    f"Age groups {a} and {b} overlap or leave a gap. Give every age exactly once."
+                )
+
+    def __repr__(self) -> str:
+        return (
+            f"<MortalityData {self.population}: {listed(self.sexes)}, {len(self.causes)} causes, "
+            f"ages {self.ages[0]} to {self.ages[-1]}, {self.years[0]}-{self.years[-1]}>"
+        )
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """SHA-256 of the numbers and their labels. File names and notes do not count."""
+        labels = [self.sexes, self.causes, [str(age) for age in self.ages], self.years, self.excluded_years]
+        digest = hashlib.sha256(json.dumps(labels).encode())
+        for values in (self.deaths, self.exposure, self.missing):
+            digest.update(values.astype("<f8").tobytes())
+        return digest.hexdigest()
+
+    @cached_property
+    def usable(self) -> Bools:
+        """(sex, cause, age, year): the cells that carry weight in a fit."""
+        return ~self.missing & ~np.isin(self.years, self.excluded_years)
+
+    @cached_property
+    def rates(self) -> Floats:
+        """(sex, cause, age, year): observed deaths per person-year; NaN in a missing cell."""
+        return self.deaths / np.where(self.missing, np.nan, self.exposure[:, None])
+
+    def sex_index(self, sex: str) -> int:
+        """Where a sex stands on the first axis."""
+        if sex not in self.sexes:
+            raise DataError(f"The data have no sex '{sex}'. {choices(sex, self.sexes)}")
+        return self.sexes.index(sex)
+
+    def cause_index(self, cause: str) -> int:
+        """Where a cause stands on the second axis."""
+        if cause not in self.causes:
+            raise DataError(f"The data have no cause '{cause}'. {choices(cause, self.causes)}")
+        return self.causes.index(cause)
+
+    def noted(self, *notes: str) -> Self:
+        """The same data with more notes."""
+        return replace(self, notes=tuple(dict.fromkeys((*self.notes, *notes))))
+
+    def group(self, grouping: str | Mapping[str, Sequence[str]]) -> "MortalityData":
+        """Add causes up into groups: a named grouping such as "soa-11", or {group: [members]}."""
+        from mortcore.data.groupings import apply_grouping
+
+        return apply_grouping(self, grouping)
+
+    def regroup(self, groups: Mapping[str, Sequence[str]]) -> Self:
+        """Add up the named causes of each group; any cause left out joins a remainder.
+
+        A group's cell is missing if any of its causes' is, since a partial sum would be too low.
+        """
+        members = {name: [self.cause_index(cause) for cause in causes] for name, causes in groups.items()}
+        used = [index for indices in members.values() for index in indices]
+        if twice := sorted({self.causes[index] for index in used if used.count(index) > 1}):
+            raise DataError(f"{listed(twice)} would be counted twice. Put each cause in one group only.")
+        notes = []
+        if rest := [index for index in range(len(self.causes)) if index not in used]:
+            members[REMAINDER] = members.pop(REMAINDER, []) + rest
+            notes.append(f"'{REMAINDER}' holds {listed(self.causes[index] for index in rest)}.")
+        members = {name: indices for name, indices in members.items() if indices}
+        codes = {name: [self.icd.get(self.causes[i], "") for i in group] for name, group in members.items()}
+        return replace(
+            self,
+            deaths=np.stack([self.deaths[:, indices].sum(axis=1) for indices in members.values()], axis=1),
+            missing=np.stack([self.missing[:, indices].any(axis=1) for indices in members.values()], axis=1),
+            causes=tuple(members),
+            icd={name: ", ".join(ranges) for name, ranges in codes.items() if all(ranges)},
+        ).noted(*notes)
+
+    def all_causes(self) -> Self:
+        """Every death as one cause."""
+        return self.regroup({ALL_CAUSES: self.causes})
+
+    def select(
+        self,
+        *,
+        sexes: Sequence[str] | None = None,
+        causes: Sequence[str] | None = None,
+        ages: Band | None = None,
+        years: tuple[int, int] | None = None,
+        open_age: int | None = None,
+        exclude_years: Iterable[int] | None = None,
+    ) -> Self:
+        """A part of the data. Ranges include both ends.
+
+        Args:
+            sexes: the sexes to keep; ["total"] adds females and males together.
+            causes: the causes to keep apart. The others become one remainder, so that totals stay true.
+            ages: first and last age to keep, on the edges of age groups.
+            years: first and last year to keep.
+            open_age: ages from this one up become one open group.
+            exclude_years: years to keep on show but give no weight in a fit.
+        """
+        data = self
+        if years is not None:
+            data = data._with_years(*years)
+        if sexes is not None:
+            data = data._with_sexes([sexes] if isinstance(sexes, str) else sexes)
+        if causes is not None:
+            kept = sorted({data.cause_index(c) for c in ([causes] if isinstance(causes, str) else causes)})
+            data = data.regroup({data.causes[index]: [data.causes[index]] for index in kept})
+        if open_age is not None:
+            data = data._with_open_age(open_age)
+        if ages is not None:
+            band = band_slice(data.ages, ages)
+            data = replace(
+                data,
+                deaths=data.deaths[:, :, band],
+                exposure=data.exposure[:, band],
+                missing=data.missing[:, :, band],
+                ages=data.ages[band],
+            )
+        if exclude_years is not None:
+            excluded = set(exclude_years)
+            data = replace(data, excluded_years=tuple(year for year in data.years if year in excluded))
+        return data
+
+    def _with_years(self, first: int, last: int) -> Self:
+        if not self.years[0] <= first <= last <= self.years[-1]:
+            raise DataError(
+                f"Years {first} to {last} are not within the data, which cover {self.years[0]}-{self.years[-1]}. "
+                "Choose years in that range, the earlier one first."
+            )
+        kept = slice(first - self.years[0], last - self.years[0] + 1)
+        single = self.single_age_exposure
+        return replace(
+            self,
+            deaths=self.deaths[..., kept],
+            exposure=self.exposure[..., kept],
+            missing=self.missing[..., kept],
+            years=self.years[kept],
+            excluded_years=tuple(year for year in self.excluded_years if first <= year <= last),
+            single_age_exposure=None if single is None else single[..., kept],
+        )
+
+    def _with_sexes(self, sexes: Sequence[str]) -> Self:
+        if not sexes or ("total" in sexes and len(set(sexes)) > 1):
+            raise DataError("Choose female, male or both, or else total alone.")
+        kept = tuple(sex for sex in SEXES if sex in sexes)
+        if kept == ("total",) and self.sexes == ("female", "male"):
+            rows = [[0, 1]]
+        else:
+            rows = [[index] for index in sorted({self.sex_index(sex) for sex in sexes})]
+            kept = tuple(self.sexes[row[0]] for row in rows)
+        single = self.single_age_exposure
+        # Where a sex has no exposure at an age, nobody is left there: the other sex is the total.
+        unknown = self.missing & ~self._extinct()[:, None]
+        return replace(
+            self,
+            deaths=self.deaths[rows].sum(axis=1),
+            exposure=self.exposure[rows].sum(axis=1),
+            missing=unknown[rows].any(axis=1),
+            sexes=kept,
+            single_age_exposure=None if single is None else single[rows].sum(axis=1),
+        )
+
+    def _with_open_age(self, open_age: int) -> Self:
+        top = self.ages[-1]
+        if top.last is not None:
+            raise DataError(
+                f"The data end at age {top.last}, so they cannot have an open group {open_age}+. "
+                "Leave the open age out, or load the older ages too."
+            )
+        if open_age > top.first:
+            raise DataError(
+                f"The data's oldest group is {top}, which cannot be split. Use an open age of {top.first} or less."
+            )
+        start = band_slice(self.ages, (open_age, None)).start
+        edges = np.arange(start + 1)
+        unknown = self.missing & ~self._extinct()[:, None]
+        return replace(
+            self,
+            deaths=np.add.reduceat(self.deaths, edges, axis=2),
+            exposure=np.add.reduceat(self.exposure, edges, axis=1),
+            missing=np.logical_or.reduceat(unknown, edges, axis=2),
+            ages=(*self.ages[:start], AgeGroup(open_age, None)),
+        )
+
+    def _extinct(self) -> Bools:
+        """(sex, age, year): no exposure because nobody lives that long, as against exposure not known."""
+        old = np.array([age.first >= 95 for age in self.ages])[:, None]
+        below = np.where(self.exposure > 0, self.exposure, np.inf)
+        smallest_younger = np.minimum.accumulate(below, axis=1)
+        return (self.exposure == 0) & old & (smallest_younger < 100)

@@ -1,0 +1,29 @@
+"""The errors that bad input raises. Each message names the cause and the remedy."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class MortcoreError(ValueError):
+    """Something the user can put right. The command line and the pages show only its message."""
+
+
+class DataError(MortcoreError):
+    """A file or a selection that cannot be used."""
+
+
+class ModelError(MortcoreError):
+    """A model that cannot be fitted to these data with these settings."""
+
+
+class ScenarioError(MortcoreError):
+    """A scenario that is malformed, or that does not fit the data."""
+
+
+def choices(asked: str, known: Iterable[str], most: int = 12) -> str:
+    """The remedy for an unknown name: the nearest known one, or else a list of them."""
+    names = {name.casefold(): name for name in known}
+    if close := get_close_matches(asked.casefold(), names, n=1, cutoff=0.75):
+        return f"Did you mean '{names[close[0]]}'?"
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return f"Choose from: {', '.join(list(names.values())[:most])}{more}."

@@ -1,0 +1,18 @@
+"""Lists and years as they read in a sentence."""
+
+from collections.abc import Iterable
+from itertools import groupby
+
+
+def listed(items: Iterable[str], most: int = 6) -> str:
+    """'a, b and c', ending in 'and 4 more' past `most` items."""
+    words = list(items)
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def year_spans(years: Iterable[int]) -> str:
+    """'2001 and 2020-2022'."""
+    runs = [[year for _, year in run] for _, run in groupby(enumerate(sorted(years)), lambda p: p[1] - p[0])]
+    return listed(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
