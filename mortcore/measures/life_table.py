@@ -1,0 +1,106 @@
+"""Period life tables on any age grouping.
+
+Rates come with age on the first axis; any further axes (years, paths) are carried through.
+
+- Age 0 uses Andreev and Kingkade's a0, as the Human Mortality Database does; ages 1-4 die 1.5 years in.
+- Other closed groups use Reed and Merrell's `q = 1 - exp(-n m - 0.008 n³ m²)`, which allows for
+  mortality rising inside a group and never exceeds 1.
+- An open last group lives `1 / m` years. Past a closed one, mortality goes on rising at Gompertz's pace.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mortcore.arrays import Floats
+from mortcore.data.ages import AgeGroup
+from mortcore.errors import DataError
+
+GOMPERTZ_SLOPE = 0.096  # Reed and Merrell's 0.008 is this over 12
+OLDEST_AGE_NEEDED = 79
+_SMALLEST_RATE = 1e-30
+
+# Andreev and Kingkade (2015): a0 is piecewise linear in m0, and constant past the last knot.
+_INFANT_KNOTS = {
+    "female": ((0.0, 0.01724, 0.06891), (0.14903, 0.11360, 0.31411)),
+    "male": ((0.0, 0.0230, 0.08307), (0.14929, 0.10340, 0.29915)),
+    "total": ((0.0, 0.0201, 0.0760), (0.14916, 0.10850, 0.30663)),
+}
+
+
+@dataclass(frozen=True)
+class LifeTable:
+    """Each array is (age, ...) like the rates, for one life at the first age.
+
+    Attributes:
+        q: chance of dying in the group, having reached it.
+        survivors: chance of reaching the group.
+        person_years: years lived in the group.
+        expectancy: years left to live on reaching the group, counting those past a closed last group.
+    """
+
+    q: Floats
+    survivors: Floats
+    person_years: Floats
+    expectancy: Floats
+
+
+def life_table(rates: Floats, ages: Sequence[AgeGroup], sex: str = "total") -> LifeTable:
+    """The life table of (age, ...) death rates."""
+    pairs = [_through_group(rates[index], group, sex) for index, group in enumerate(ages)]
+    q, lived = (np.stack(column) for column in zip(*pairs, strict=True))
+    survivors = np.concatenate([np.ones_like(q[:1]), np.cumprod(1 - q[:-1], axis=0)])
+    return LifeTable(q, survivors, survivors * lived, life_expectancy(rates, ages, sex))
+
+
+def life_expectancy(rates: Floats, ages: Sequence[AgeGroup], sex: str = "total") -> Floats:
+    """(age, ...): years left to live at the exact age where each group begins."""
+    if not exact_ages(ages):
+        raise DataError(
+            f"Life expectancy needs old ages, but the data end at age {ages[-1].last}. "
+            f"Load ages up to at least {OLDEST_AGE_NEEDED}."
+        )
+    expectancy = np.empty_like(rates)
+    later = _beyond_last_group(rates[-1], ages[-1])
+    for index in reversed(range(len(ages))):
+        q, lived = _through_group(rates[index], ages[index], sex)
+        later = expectancy[index] = lived + (1 - q) * later
+    return expectancy
+
+
+def exact_ages(ages: Sequence[AgeGroup]) -> tuple[int, ...]:
+    """The ages at which these groups give a life expectancy: none if they stop short of old age."""
+    last = ages[-1].last
+    return tuple(group.first for group in ages) if last is None or last >= OLDEST_AGE_NEEDED else ()
+
+
+def _through_group(rate: Floats, group: AgeGroup, sex: str) -> tuple[Floats, Floats]:
+    """The chance of dying in a group, and the years lived in it, for a life that enters it."""
+    rate = np.maximum(rate, _SMALLEST_RATE)
+    width = group.width
+    if group.last is None:
+        q = np.ones_like(rate)
+    elif group.first == 0 or (group.first, group.last) == (1, 4):
+        q = np.minimum(width * rate / (1 + (width - _childhood_years_lived(rate, group, sex)) * rate), 1)
+    else:
+        q = -np.expm1(rate * (-width - GOMPERTZ_SLOPE / 12 * width**3 * rate))
+    return q, q / rate
+
+
+def _childhood_years_lived(rate: Floats, group: AgeGroup, sex: str) -> Floats | float:
+    """Mean years lived in the group by the children who die in it."""
+    if group.last == 0:
+        return np.interp(rate, *_INFANT_KNOTS[sex]).astype(rate.dtype)
+    # In a group such as 0-4 most deaths are infants'.
+    return 1.5 if group.first == 1 else 0.13 * group.width
+
+
+def _beyond_last_group(rate: Floats, group: AgeGroup) -> Floats | float:
+    if group.last is None:
+        return 0.0
+    from scipy.special import exp1
+
+    force = rate * np.exp(GOMPERTZ_SLOPE * group.width / 2)
+    z = np.clip(force / GOMPERTZ_SLOPE, _SMALLEST_RATE, 500).astype(float)
+    return (np.exp(z) * exp1(z) / GOMPERTZ_SLOPE).astype(rate.dtype)

@@ -1,0 +1,154 @@
+"""The interface that every model keeps: a Model is specified, its Fit projects, and Paths simulate."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal, Protocol
+
+import numpy as np
+import pandas as pd
+
+from mortcore.arrays import Floats
+from mortcore.data.mortality_data import SEXES, MortalityData
+from mortcore.errors import ModelError
+from mortcore.measures.deviance import poisson_deviance
+from mortcore.phrases import year_spans
+from mortcore.settings import Settings
+
+FEWEST_YEARS = 3
+
+
+class Paths(Protocol):
+    """One sex's simulated futures. Read-only once built, so threads may ask for years in any order."""
+
+    def deviations(self, step: int, causes: Sequence[int]) -> Iterator[Floats]:
+        """For each cause in turn, its log rates less the central ones, `step` >= 1 years after jump-off.
+
+        Each is a new float32 (age, path) array that the caller may overwrite. It does not depend on
+        which other causes are asked for.
+        """
+        ...
+
+
+@dataclass(frozen=True)
+class TrendIndex:
+    """A cause's log rates move by `loading` times an index that drifts. Scaled so that sum(beta) = 1.
+
+    Attributes:
+        loading: (sex, cause, age).
+        drift: (sex, cause), the index's yearly change.
+        sigma: (sex, cause), the standard deviation of that change.
+    """
+
+    loading: Floats
+    drift: Floats
+    sigma: Floats
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """Something that a model shows of itself. The table's named index and columns label the axes.
+
+    `lines` draws each column along the index, `map` is a heat map, and `table` is shown as it is.
+    """
+
+    title: str
+    kind: Literal["lines", "map", "table"]
+    table: pd.DataFrame
+    unit: str = ""
+    caption: str = ""
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Fit(ABC):
+    """A fitted model. Its last year of data is the jump-off year.
+
+    Attributes:
+        data: what it was fitted to, without leading or trailing years that carry no weight.
+        fitted: (sex, cause, age, year) rates, finite and positive even where a cell is missing.
+        parameter_count: free parameters over all sexes and causes, for AIC and BIC.
+        notes: how it handled awkward data.
+        warnings: reasons to distrust it, such as a fit that did not converge.
+        breakpoints: the year of each (sex, cause) that has one.
+        index: its own trend index, if it has one a cause.
+    """
+
+    data: MortalityData
+    fitted: Floats
+    parameter_count: int
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    breakpoints: Mapping[tuple[str, str], int] = field(default_factory=dict)
+    index: TrendIndex | None = None
+
+    @abstractmethod
+    def log_central(self, horizon: int) -> Floats:
+        """(sex, cause, age, horizon + 1): finite log rates with no random shocks, from the jump-off year on.
+
+        A longer horizon leaves the earlier years as they were.
+        """
+
+    @abstractmethod
+    def simulate(self, sex: int, horizon: int, paths: int, seed: int) -> Paths:
+        """Random futures for the sex at this index; the same arguments give the same ones."""
+
+    def diagnostics(self, sex: int) -> list[Diagnostic]:
+        """The model's own parameters and checks, for the sex at this index."""
+        return []
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {self.data!r}>"
+
+    @property
+    def jump_off_year(self) -> int:
+        """The last year of data, from which projections start."""
+        return self.data.years[-1]
+
+    def random(self, sex: int, seed: int) -> np.random.Generator:
+        """A stream of its own for each sex, so that leaving one out does not change the other."""
+        return np.random.default_rng([seed, SEXES.index(self.data.sexes[sex])])
+
+    def residuals(self) -> Floats:
+        """(sex, cause, age, year) Poisson deviance residuals; NaN where a cell carries no weight."""
+        expected = self.fitted * self.data.exposure[:, None]
+        size = np.sqrt(poisson_deviance(self.data.deaths, expected))
+        return np.where(self.data.usable, np.sign(self.data.deaths - expected) * size, np.nan)
+
+    def deviance(self) -> Floats:
+        """(sex, cause): the deviance of the model's own likelihood."""
+        return np.nansum(self.residuals() ** 2, axis=(2, 3))
+
+    def parameters(self) -> pd.DataFrame:
+        """A row a sex and cause: breakpoint, drift, sigma and deviance. Empty where the model has none."""
+        keys = [(sex, cause) for sex in self.data.sexes for cause in self.data.causes]
+        return pd.DataFrame(keys, columns=["sex", "cause"]).assign(
+            breakpoint=pd.array([self.breakpoints.get(key) for key in keys], dtype="Int64"),
+            drift=self.index.drift.ravel() if self.index else np.nan,
+            sigma=self.index.sigma.ravel() if self.index else np.nan,
+            deviance=self.deviance().ravel(),
+        )
+
+
+class Model(Settings):
+    """A model's specification. Each field has a title and a description, from which the page makes a control."""
+
+    name: str
+    title: ClassVar[str]
+    when_to_use: ClassVar[str]
+
+    def fit(self, data: MortalityData) -> Fit:
+        """Fit to every sex and cause in `data`. Missing cells and excluded years carry no weight."""
+        years = np.array(data.years)[data.usable.any(axis=(1, 2)).all(axis=0)].tolist()
+        if len(years) < FEWEST_YEARS:
+            excluded = f", once {year_spans(data.excluded_years)} are excluded" if data.excluded_years else ""
+            raise ModelError(
+                f"A trend needs at least {FEWEST_YEARS} years of deaths and exposures for each sex, but there "
+                f"are {len(years)}{excluded}. Widen the fitting years or load more data."
+            )
+        if (years[0], years[-1]) != (data.years[0], data.years[-1]):
+            data = data.select(years=(years[0], years[-1]))
+        return self._fit(data)
+
+    @abstractmethod
+    def _fit(self, data: MortalityData) -> Fit:
+        """Fit to data whose first and last years carry weight."""

@@ -1,0 +1,69 @@
+"""Simulated futures that are linear in a few random factors, and the draws that they are made from."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mortcore.arrays import Floats
+
+
+@dataclass(frozen=True)
+class FactorPaths:
+    """A cause's log rates deviate by its loadings times its factors.
+
+    Attributes:
+        loadings: for each cause, (age, factor).
+        factors: for each cause, float32 (step, factor, path), from step 1 on. Causes may share one array.
+    """
+
+    loadings: Sequence[Floats]
+    factors: Sequence[Floats]
+
+    def deviations(self, step: int, causes: Sequence[int]) -> Iterator[Floats]:
+        """See `Paths.deviations`."""
+        for cause in causes:
+            loading, factor = self.loadings[cause].astype(np.float32), self.factors[cause][step - 1]
+            yield loading * factor if len(factor) == 1 else loading @ factor
+
+
+def normal_draws(covariance: Floats, steps: int, paths: int, random: np.random.Generator) -> Floats:
+    """Float32 (step, variable, path) normal draws with mean zero, independent from step to step.
+
+    The second half of the paths mirrors the first, which centres a fan exactly and halves the drawing.
+    """
+    half = (paths + 1) // 2
+    root = covariance_root(covariance).astype(np.float32)
+    draws = np.empty((steps, len(root), paths), dtype=np.float32)
+    for step in draws:
+        step[:, :half] = root @ random.standard_normal((len(root), half), dtype=np.float32)
+        np.negative(step[:, : paths - half], out=step[:, half:])
+    return draws
+
+
+def random_walks(
+    covariance: Floats,
+    steps: int,
+    paths: int,
+    random: np.random.Generator,
+    drift_covariance: Floats | None = None,
+) -> Floats:
+    """Float32 (step, variable, path) sums of normal shocks, each path with its own drift error if asked."""
+    shock_stream, drift_stream = random.spawn(2)
+    walks = normal_draws(covariance, steps, paths, shock_stream)
+    if drift_covariance is not None:
+        walks += normal_draws(drift_covariance, 1, paths, drift_stream)
+    for step in range(1, steps):
+        walks[step] += walks[step - 1]
+    return walks
+
+
+def covariance_root(covariance: Floats) -> Floats:
+    """A matrix whose product with its own transpose is `covariance`, even if that is singular.
+
+    It is built on the correlations' symmetric root, which is unique, so draws agree between machines.
+    """
+    spread = np.sqrt(np.maximum(np.diag(covariance), 0))
+    divisor = np.where(spread > 0, spread, 1)
+    values, vectors = np.linalg.eigh(covariance / np.outer(divisor, divisor))
+    return spread[:, None] * ((vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T)

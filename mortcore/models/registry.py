@@ -1,0 +1,36 @@
+"""Every model by the name that scenario files and the command line give it."""
+
+from importlib import import_module
+from importlib.util import find_spec
+
+from mortcore.errors import ScenarioError, choices
+from mortcore.models.base import Model
+
+# A model's module is imported when it is first asked for, to keep start-up short.
+_MODELS = {
+    "recommended": "recommended.Recommended",
+    "lee-carter": "lee_carter.LeeCarter",
+    "all-cause": "all_cause.AllCause",
+    "coda-common": "coda.CodaCommon",
+    "coda-multi": "coda.CodaMulti",
+    "state-space": "state_space.StateSpace",
+    "k-lee-carter": "k_lee_carter.KLeeCarter",
+    "apc": "age_period_cohort.Apc",
+    "cbd": "age_period_cohort.Cbd",
+    "m6": "age_period_cohort.M6",
+    "m7": "age_period_cohort.M7",
+    "multinomial": "multinomial.Multinomial",
+    "coherent-sexes": "coherent_sexes.CoherentSexes",
+    "logit-plus": "logit_plus.LogitPlus",
+}
+MODEL_NAMES = tuple(n for n, place in _MODELS.items() if find_spec(f"mortcore.models.{place.split('.')[0]}"))
+
+
+def model_class(name: str) -> type[Model]:
+    """The specification class of the model with this name."""
+    if name not in MODEL_NAMES:
+        raise ScenarioError(
+            f"There is no model '{name}'. {choices(name, MODEL_NAMES, most=len(MODEL_NAMES))}"
+        )
+    module, title = _MODELS[name].split(".")
+    return getattr(import_module(f"mortcore.models.{module}"), title)

@@ -1,0 +1,84 @@
+"""Turn a fit of all causes together into one by cause, with each cause keeping its recent share."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mortcore.arrays import Floats
+from mortcore.data.mortality_data import MortalityData
+from mortcore.models.base import Diagnostic, Fit, Paths, TrendIndex
+
+SHARE_YEARS = 5
+
+
+@dataclass(frozen=True)
+class _CommonPaths:
+    total: Paths
+
+    def deviations(self, step: int, causes: Sequence[int]) -> Iterator[Floats]:
+        (deviation,) = self.total.deviations(step, [0])
+        return (deviation.copy() for _ in causes)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SharedOutFit(Fit):
+    """`shares` is (sex, cause, age)."""
+
+    total: Fit
+    shares: Floats
+
+    def log_central(self, horizon: int) -> Floats:
+        """See `Fit.log_central`."""
+        return self.total.log_central(horizon) + np.log(self.shares)[..., None]
+
+    def simulate(self, sex: int, horizon: int, paths: int, seed: int) -> Paths:
+        """See `Fit.simulate`."""
+        return _CommonPaths(self.total.simulate(sex, horizon, paths, seed))
+
+    def diagnostics(self, sex: int) -> list[Diagnostic]:
+        """Those of the all-cause fit."""
+        return self.total.diagnostics(sex)
+
+    def parameters(self) -> pd.DataFrame:
+        """Those of the all-cause fit."""
+        return self.total.parameters()
+
+
+def share_out(total: Fit, data: MortalityData) -> Fit:
+    """Share a fit of `data.all_causes()` among the causes of `data`."""
+    data = data.select(years=(total.data.years[0], total.data.years[-1]))
+    if data.causes == total.data.causes:
+        return total
+    shares = recent_shares(data)
+    count, index = len(data.causes), total.index
+    if index is not None:
+        index = TrendIndex(*(np.repeat(v, count, axis=1) for v in (index.loading, index.drift, index.sigma)))
+    note = f"This model does not split causes: at each age they keep their shares of the last {SHARE_YEARS} years."
+    return SharedOutFit(
+        data=data,
+        fitted=total.fitted * shares[..., None],
+        parameter_count=total.parameter_count + shares[:, 1:].size,
+        notes=(*total.notes, *[note] * (count > 1)),
+        warnings=total.warnings,
+        breakpoints={
+            (sex, cause): year for (sex, _), year in total.breakpoints.items() for cause in data.causes
+        },
+        index=index,
+        total=total,
+        shares=shares,
+    )
+
+
+def recent_shares(data: MortalityData) -> Floats:
+    """(sex, cause, age): positive shares of the death rate over each cell's last usable years."""
+    recent = data.usable & (np.cumsum(data.usable[..., ::-1], axis=3)[..., ::-1] <= SHARE_YEARS)
+    deaths = (data.deaths * recent).sum(axis=3)
+    exposure = (data.exposure[:, None] * recent).sum(axis=3)
+    # Deaths as if every cause had been observed equally long.
+    deaths *= exposure.max(axis=1, keepdims=True) / np.maximum(exposure, 1e-300) * (exposure > 0)
+    # An age with no deaths at all takes the shares of all ages together.
+    overall = deaths.sum(axis=2, keepdims=True) + 1e-6
+    deaths += 1e-6 * overall / overall.sum(axis=1, keepdims=True)
+    return deaths / deaths.sum(axis=1, keepdims=True)

@@ -1,0 +1,106 @@
+"""The scenario: one versioned JSON document from which the app, the command line and Python get the same numbers."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, SerializeAsAny, field_validator
+
+from mortcore.errors import ScenarioError
+from mortcore.models.base import Model
+from mortcore.models.lee_carter import LeeCarter
+from mortcore.models.registry import model_class
+from mortcore.scenario.data_settings import DataSettings
+from mortcore.scenario.judgements.kinds import AnyJudgement
+from mortcore.scenario.judgements.resolve import LONGEST_HORIZON
+from mortcore.settings import Settings, Whole
+
+FORMAT = 1
+MOST_PATHS = 200_000
+_LARGEST_FILE = 10_000_000
+
+
+class Scenario(Settings):
+    """Data selection, model, horizon, random seed and judgements.
+
+    `data_fingerprint` is written by an export; a run on other data then gives a warning.
+    """
+
+    format: Literal[1] = 1
+    name: str = "Untitled scenario"
+    description: str = ""
+    data: DataSettings = Field(default_factory=DataSettings)
+    model: SerializeAsAny[Model] = Field(default_factory=LeeCarter)
+    horizon: Whole = Field(default=15, ge=1, le=LONGEST_HORIZON)
+    paths: Whole = Field(default=10_000, ge=2, le=MOST_PATHS)
+    seed: Whole = Field(default=1, ge=0, lt=2**53)
+    judgements: tuple[AnyJudgement, ...] = ()
+    data_fingerprint: str | None = None
+
+    @field_validator("model", mode="before")
+    @classmethod
+    def _by_name(cls, model: object) -> object:
+        if isinstance(model, str):
+            model = {"name": model}
+        if isinstance(model, Mapping):
+            return model_class(str(model.get("name", "lee-carter"))).checked(model)
+        return model
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        """Read a scenario file."""
+        try:
+            with Path(path).open("rb") as file:
+                return cls.from_json(file.read(_LARGEST_FILE + 1))
+        except OSError as error:
+            raise ScenarioError(
+                f"Cannot open the scenario {path}: {error.strerror}. Check the path."
+            ) from None
+        except ScenarioError as error:
+            raise ScenarioError(f"{Path(path).name}: {error}") from None
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Self:
+        """Read a scenario from the text of its file."""
+        if len(text) > _LARGEST_FILE:
+            raise ScenarioError("This is too large to be a scenario. Choose the scenario's .json file.")
+        try:
+            values = json.loads(
+                text.lstrip("\ufeff") if isinstance(text, str) else text, object_pairs_hook=_once_each
+            )
+        except json.JSONDecodeError as error:
+            raise ScenarioError(
+                f"This is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}. "
+                "Correct it there, or download the scenario again."
+            ) from None
+        except ScenarioError:
+            raise
+        except (ValueError, RecursionError):
+            raise ScenarioError("This is not a JSON text. Save the scenario as JSON in UTF-8.") from None
+        if not isinstance(values, dict) or "format" not in values:
+            raise ScenarioError(
+                f'This is not a scenario: it has no "format". Add "format": {FORMAT} at the top.'
+            )
+        if isinstance(values["format"], int) and values["format"] > FORMAT:
+            raise ScenarioError(
+                f"This scenario has format {values['format']}, but this release reads up to {FORMAT}. Upgrade mortcore."
+            )
+        return cls.checked(values)
+
+    def to_json(self) -> str:
+        """The text of the scenario's file, with every setting spelled out."""
+        return json.dumps(self.model_dump(mode="json"), indent=2, ensure_ascii=False) + "\n"
+
+    def save(self, path: str | Path) -> None:
+        """Write the scenario's file."""
+        Path(path).write_bytes(self.to_json().encode())
+
+
+def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in values:
+            raise ScenarioError(f'"{key}" is given twice in one place. Keep the one you mean.')
+        values[key] = value
+    return values

@@ -1,0 +1,53 @@
+"""A cause's drift or volatility, given directly."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mortcore.data.ages import band_slice
+from mortcore.errors import ScenarioError
+from mortcore.scenario.judgements.base import Judgement
+from mortcore.scenario.judgements.projection import Projection
+from mortcore.settings import Number
+
+
+class Override(Judgement):
+    """Replaces the drift or the sigma of a cause's index, in the scale of parameters.csv, sum(beta) = 1."""
+
+    kind: Literal["override"] = "override"
+    drift: Annotated[Number, Field(ge=-1000, le=1000)] | None = None
+    sigma: Annotated[Number, Field(ge=0, le=1000)] | None = None
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if self.drift is None and self.sigma is None:
+            raise ValueError("an override needs a drift, a sigma or both")
+        return self
+
+    def sentence(self) -> str:
+        """See `Judgement.sentence`."""
+        values = {"a drift": self.drift, "a volatility": self.sigma}
+        given = " and ".join(f"{name} of {value:.4g}" for name, value in values.items() if value is not None)
+        return f"{self.subject()} follows {given} {self.period()}."
+
+    def act(self, projection: Projection, sex: int, cause: int) -> None:
+        """See `Judgement.act`."""
+        index = projection.fit.index
+        if index is None:
+            raise ScenarioError(
+                "This model has no drift and sigma a cause. Use an improvement target instead."
+            )
+        band = band_slice(projection.fit.data.ages, self.ages)
+        first, last = projection.steps(self.years)
+        steps = np.arange(projection.log_rates.shape[3])
+        covered = np.clip(steps, first - 1, last) - first + 1
+        if self.drift is not None:
+            change = index.loading[sex, cause, band] * (self.drift - index.drift[sex, cause])
+            projection.log_rates[sex, cause, band] += np.outer(change, covered)
+        if self.sigma is not None:
+            if index.sigma[sex, cause] < 1e-9:
+                raise ScenarioError("The cause has no fitted volatility to rescale. Leave the sigma out.")
+            # The covered years add variance at the new rate, and the others at the fitted one.
+            extra = ((self.sigma / index.sigma[sex, cause]) ** 2 - 1) * covered / np.maximum(steps, 1)
+            projection.volatility[sex, cause, band] = np.sqrt(1 + extra)

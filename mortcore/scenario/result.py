@@ -1,0 +1,144 @@
+"""A scenario's outcome. Central paths are ready at once; fans are simulated when they are asked for."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mortcore.arrays import Floats
+from mortcore.cache import Cache
+from mortcore.data.ages import Band
+from mortcore.data.mortality_data import ALL_CAUSES, MortalityData
+from mortcore.errors import DataError, choices
+from mortcore.measures.life_table import exact_ages, life_expectancy
+from mortcore.models.base import Fit
+from mortcore.scenario.alert import Alert
+from mortcore.scenario.bands import band_weights
+from mortcore.scenario.document import Scenario
+from mortcore.scenario.fan import Fan, percentiles_of
+from mortcore.scenario.judgements.resolve import Adjusted
+from mortcore.scenario.simulation import LOG_CEILING, LOG_FLOOR, Simulation
+
+FANS = Cache(megabytes=50)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """Rates and life expectancy without the judgements (baseline) and with them (central).
+
+    Attributes:
+        loaded: the data as they were passed in.
+        data: the data as the scenario selects them; they may run past the jump-off year with excluded years.
+        fit_key: identifies the data and the model, for caches.
+    """
+
+    scenario: Scenario
+    loaded: MortalityData
+    data: MortalityData
+    fit: Fit
+    fit_key: Hashable
+    adjusted: Adjusted
+    notes: tuple[str, ...] = ()
+    alerts: tuple[Alert, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Result of '{self.scenario.name}', {self.years[0]}-{self.years[-1]}>"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to distrust these numbers, each with its remedy."""
+        return tuple(alert.message for alert in self.alerts)
+
+    @cached_property
+    def key(self) -> Hashable:
+        """Identifies these numbers, for caches."""
+        return self.fit_key, self.scenario.model_dump_json(include={"horizon", "paths", "seed", "judgements"})
+
+    @cached_property
+    def years(self) -> tuple[int, ...]:
+        """The jump-off year and those projected."""
+        return tuple(range(self.fit.jump_off_year, self.fit.jump_off_year + self.scenario.horizon + 1))
+
+    @cached_property
+    def baseline(self) -> Floats:
+        """(sex, cause, age, year) rates on the central path with no judgement."""
+        return np.exp(np.clip(self.adjusted.log_baseline, LOG_FLOOR, LOG_CEILING))
+
+    @cached_property
+    def central(self) -> Floats:
+        """(sex, cause, age, year) rates on the central path with the judgements."""
+        return np.exp(np.clip(self.adjusted.log_central, LOG_FLOOR, LOG_CEILING))
+
+    def simulation(self, sex: str) -> Simulation:
+        """The simulated paths of one sex."""
+        scenario = self.scenario
+        return Simulation(
+            self.fit, self.fit_key, self.adjusted, self.data.sex_index(sex), scenario.paths, scenario.seed
+        )
+
+    def rate(self, sex: str, cause: str | Sequence[str] = ALL_CAUSES, ages: Band | None = None) -> Fan:
+        """The death rate of a cause, several or all, over a band of ages at the jump-off year's age mix."""
+        s, causes = self.data.sex_index(sex), self.cause_indices(cause)
+        weights = band_weights(self.fit.data, s, ages)
+        baseline, central = (
+            weights @ rates[s, causes].sum(axis=0) for rates in (self.baseline, self.central)
+        )
+
+        def simulate() -> Floats:
+            simulation, single = self.simulation(sex), weights.astype(np.float32)
+            every = len(causes) == len(self.data.causes)
+            rates = simulation.totals() if every else lambda step: simulation.summed(step, causes)
+            return self.over_time(simulation, lambda step: np.einsum("a,ap->p", single, rates(step)), central)
+
+        return Fan(self.years, baseline, central, FANS.get((self.key, sex, tuple(causes), ages), simulate))
+
+    def life_expectancy(self, sex: str, age: int = 0) -> Fan:
+        """Period life expectancy at an exact age where an age group begins."""
+        return self.life_expectancies(sex, [age])[age]
+
+    def life_expectancies(self, sex: str, ages: Sequence[int]) -> dict[int, Fan]:
+        """Period life expectancy at several exact ages, from one pass over the paths."""
+        baseline, central = (self.expectancy_of(rates, sex, ages) for rates in (self.baseline, self.central))
+        rows = self._age_rows(ages)
+
+        def simulate() -> Floats:
+            simulation = self.simulation(sex)
+            total = simulation.totals()
+            return self.over_time(
+                simulation, lambda step: life_expectancy(total(step), self.data.ages, sex)[rows], central
+            )
+
+        spread = FANS.get((self.key, sex, "life expectancy", tuple(ages)), simulate)
+        return {age: Fan(self.years, baseline[i], central[i], spread[:, i]) for i, age in enumerate(ages)}
+
+    def expectancy_of(self, rates: Floats, sex: str, ages: Sequence[int]) -> Floats:
+        """(asked age, year) period life expectancy from (sex, cause, age, year) rates; NaN where a rate is."""
+        total = rates[self.data.sex_index(sex)].sum(axis=0)
+        return life_expectancy(total, self.data.ages, sex)[self._age_rows(ages)]
+
+    def cause_indices(self, cause: str | Sequence[str]) -> list[int]:
+        """Where a cause, several, or all of them stand on the cause axis."""
+        if cause == ALL_CAUSES:
+            return list(range(len(self.data.causes)))
+        return sorted(
+            {self.data.cause_index(name) for name in ([cause] if isinstance(cause, str) else cause)}
+        )
+
+    @staticmethod
+    def over_time(simulation: Simulation, measure: Callable[[int], Floats], central: Floats) -> Floats:
+        """(percentile, ..., year) of a measure that gives (..., path) at a step; `central` is (..., year)."""
+        spread = np.stack(simulation.each_step(lambda step: percentiles_of(measure(step))), axis=-1)
+        spread[..., 0] = central[..., 0]
+        spread.flags.writeable = False
+        return spread
+
+    def _age_rows(self, ages: Sequence[int]) -> list[int]:
+        known = exact_ages(self.data.ages)
+        for age in ages:
+            if age not in known:
+                remedy = choices("", map(str, known), most=25)
+                raise DataError(
+                    f"No age group begins at {age}, so there is no life expectancy there. {remedy}"
+                )
+        return [known.index(age) for age in ages]

@@ -1,0 +1,100 @@
+"""One sex's simulated rates under a scenario, a year at a time.
+
+Baseline and scenario share their random numbers. The causes that no judgement touches are summed once and
+kept, so an edit simulates only the causes that it changes.
+"""
+
+import os
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+import numpy as np
+
+from mortcore.arrays import Floats
+from mortcore.cache import Cache
+from mortcore.errors import ScenarioError
+from mortcore.models.base import Fit
+from mortcore.scenario.judgements.resolve import Adjusted
+
+T = TypeVar("T")
+
+# Rates are held within these only to keep runaway trends finite; the guardrails speak long before.
+LOG_FLOOR, LOG_CEILING = -60.0, 14.0
+MOST_DRAWS = 250_000_000
+_MOST_KEPT_BYTES = 100e6
+
+PATHS = Cache(megabytes=300)
+_THREADS = ThreadPoolExecutor(min(4, os.cpu_count() or 1), thread_name_prefix="mortcore")
+
+
+class Simulation:
+    """Rates are float32 (age, path). Step 0 is the jump-off year, which is the same on every path."""
+
+    def __init__(
+        self, fit: Fit, fit_key: Hashable, adjusted: Adjusted, sex: int, paths: int, seed: int
+    ) -> None:
+        self._log_central = adjusted.log_central[sex].astype(np.float32)
+        self._volatility = adjusted.volatility[sex].astype(np.float32)
+        self._spreads = [
+            (spread.loadings[sex].astype(np.float32), spread.factors) for spread in adjusted.spreads
+        ]
+        causes, ages, steps = self._log_central.shape
+        if paths * causes * (steps - 1) > MOST_DRAWS:
+            raise ScenarioError(
+                f"{paths:,} paths of {causes} causes over {steps - 1} years are more than the limit of "
+                f"{MOST_DRAWS:,} draws. Use fewer paths, group the causes or shorten the horizon."
+            )
+        self._steps, self._shape = steps, (ages, paths)
+        self._key = (fit_key, sex, steps, paths, seed)
+        self._paths = PATHS.get(self._key, lambda: fit.simulate(sex, steps - 1, paths, seed))
+        self._rescaled = (adjusted.volatility[sex] != 1).any(axis=(1, 2))
+        touched = self._rescaled | (adjusted.log_central[sex] != adjusted.log_baseline[sex]).any(axis=(1, 2))
+        for loadings, _ in self._spreads:
+            touched |= loadings.any(axis=(1, 2, 3))
+        self._touched, self._untouched = (
+            tuple(np.flatnonzero(mask).tolist()) for mask in (touched, ~touched)
+        )
+
+    def rates(self, step: int, causes: Sequence[int]) -> Iterator[Floats]:
+        """Each of these causes' rates in turn, as new arrays."""
+        still = (np.zeros(self._shape, dtype=np.float32) for _ in causes)
+        for cause, values in zip(
+            causes, self._paths.deviations(step, causes) if step else still, strict=True
+        ):
+            if self._rescaled[cause]:
+                values *= self._volatility[cause, :, step, None]
+            for loadings, factors in self._spreads:
+                if loadings[cause, :, step].any():
+                    values += loadings[cause, :, step] @ factors
+            values += self._log_central[cause, :, step, None]
+            if values.max() > LOG_CEILING or values.min() < LOG_FLOOR:
+                np.clip(values, LOG_FLOOR, LOG_CEILING, out=values)
+            yield np.exp(values, out=values)
+
+    def summed(self, step: int, causes: Sequence[int]) -> Floats:
+        """These causes' rates added up, path by path."""
+        rates = self.rates(step, causes)
+        total = next(rates) if causes else np.zeros(self._shape, dtype=np.float32)
+        for values in rates:
+            total += values
+        return total
+
+    def each_step(self, measure: Callable[[int], T]) -> list[T]:
+        """`measure(step)` for every step from 0, on several threads. It must not call `each_step` itself."""
+        return list(_THREADS.map(measure, range(self._steps)))
+
+    def totals(self) -> Callable[[int], Floats]:
+        """A function from a step to the all-cause rates, which the caller must not overwrite."""
+        kept = None
+        if self._untouched and 4 * self._steps * np.prod(self._shape) <= _MOST_KEPT_BYTES:
+            kept = PATHS.get(
+                (self._key, self._untouched),
+                lambda: self.each_step(lambda step: self.summed(step, self._untouched)),
+            )
+
+        def total(step: int) -> Floats:
+            rest = self.summed(step, self._untouched) if kept is None else kept[step]
+            return rest + self.summed(step, self._touched) if self._touched else rest
+
+        return total
