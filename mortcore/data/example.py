@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mortcore.data.ages import age_groups
-from mortcore.data.groupings import grouping_codes
+from mortcore.data.cause_lists import grouping_codes
 from mortcore.data.mortality_data import MortalityData, Sex
 from mortcore.locations import ASSETS
 
@@ -51,7 +51,8 @@ def example() -> MortalityData:
         ages=ages,
         years=years,
         population="United States (example)",
-        source="Boumezoued et al., Modeling and Forecasting Cause-of-Death Mortality, Society of Actuaries, 2019",
+        source="Boumezoued et al., Modeling and Forecasting Cause-of-Death Mortality, "
+        "Society of Actuaries, 2019",
         icd=grouping_codes("soa-11"),
         caveat=CAVEAT,
     )

@@ -12,13 +12,16 @@ import numpy as np
 
 from mortcore.arrays import Bools, Floats
 from mortcore.data.ages import AgeGroup, Band, band_slice
+from mortcore.data.cause_lists import ALL_CAUSES, REMAINDER
+from mortcore.data.groupings import Grouping, plan_grouping
+from mortcore.data.icd import format_codes, parse_codes
 from mortcore.errors import DataError, choices
 from mortcore.phrases import listed
 
+__all__ = ["ALL_CAUSES", "REMAINDER", "SEXES", "MortalityData", "Sex"]
+
 Sex = Literal["female", "male", "total"]
 SEXES: tuple[Sex, ...] = ("female", "male", "total")
-ALL_CAUSES = "All causes"
-REMAINDER = "Remaining causes"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -132,11 +135,12 @@ class MortalityData:
         """The same data with more notes."""
         return replace(self, notes=tuple(dict.fromkeys((*self.notes, *notes))))
 
-    def group(self, grouping: str | Mapping[str, Sequence[str]]) -> "MortalityData":
-        """Add causes up into groups: a named grouping such as "soa-11", or {group: [members]}."""
-        from mortcore.data.groupings import apply_grouping
-
-        return apply_grouping(self, grouping)
+    def group(self, grouping: Grouping) -> Self:
+        """Add causes up into groups: a name such as "soa-11", or {group: [cause names or ICD-10 ranges]}."""
+        plan = plan_grouping(self, grouping)
+        data = self.regroup(plan.members)
+        shown = {cause: plan.icd[cause] for cause in data.causes if cause in plan.icd}
+        return replace(data, icd={**data.icd, **shown}).noted(*plan.notes)
 
     def regroup(self, groups: Mapping[str, Sequence[str]]) -> Self:
         """Add up the named causes of each group; any cause left out joins a remainder.
@@ -158,7 +162,7 @@ class MortalityData:
             deaths=np.stack([self.deaths[:, indices].sum(axis=1) for indices in members.values()], axis=1),
             missing=np.stack([self.missing[:, indices].any(axis=1) for indices in members.values()], axis=1),
             causes=tuple(members),
-            icd={name: ", ".join(ranges) for name, ranges in codes.items() if all(ranges)},
+            icd={name: _joined(ranges) for name, ranges in codes.items() if all(ranges)},
         ).noted(*notes)
 
     def all_causes(self) -> Self:
@@ -212,8 +216,8 @@ class MortalityData:
     def _with_years(self, first: int, last: int) -> Self:
         if not self.years[0] <= first <= last <= self.years[-1]:
             raise DataError(
-                f"Years {first} to {last} are not within the data, which cover {self.years[0]}-{self.years[-1]}. "
-                "Choose years in that range, the earlier one first."
+                f"Years {first} to {last} are not within the data, which cover "
+                f"{self.years[0]}-{self.years[-1]}. Choose years in that range, the earlier one first."
             )
         kept = slice(first - self.years[0], last - self.years[0] + 1)
         single = self.single_age_exposure
@@ -257,7 +261,8 @@ class MortalityData:
             )
         if open_age > top.first:
             raise DataError(
-                f"The data's oldest group is {top}, which cannot be split. Use an open age of {top.first} or less."
+                f"The data's oldest group is {top}, which cannot be split. "
+                f"Use an open age of {top.first} or less."
             )
         start = band_slice(self.ages, (open_age, None)).start
         edges = np.arange(start + 1)
@@ -276,3 +281,7 @@ class MortalityData:
         below = np.where(self.exposure > 0, self.exposure, np.inf)
         smallest_younger = np.minimum.accumulate(below, axis=1)
         return (self.exposure == 0) & old & (smallest_younger < 100)
+
+
+def _joined(ranges: Sequence[str]) -> str:
+    return ranges[0] if len(ranges) == 1 else format_codes(parse_codes(", ".join(ranges)))

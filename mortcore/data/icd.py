@@ -1,0 +1,54 @@
+"""Sets of ICD-10 codes, read from and written as ranges such as "I20, I24, I25.2-I25.9"."""
+
+import re
+from collections.abc import Iterable
+from functools import lru_cache, reduce
+from operator import or_
+
+Codes = int
+"""A set of four-character codes, one bit each from A00.0 to Z99.9, so that & and | are the set operations."""
+
+EVERY_CODE: Codes = (1 << 26_000) - 1
+
+_CODE = r"\*?([A-Z])(\d\d)(?:\.?(\d))?"
+_RANGE = re.compile(rf"{_CODE}(?:-{_CODE})?")
+
+
+@lru_cache(maxsize=4096)
+def parse_codes(text: str) -> Codes:
+    """The codes that a list of ranges names; 0 if the text is anything else."""
+    tidy = re.sub(r"\s*(?:[-–—]|\bTO\b)\s*", "-", text.upper())
+    codes = 0
+    for part in filter(None, re.split(r"[,;\s]+", tidy)):
+        if not (match := _RANGE.fullmatch(part)):
+            return 0
+        start = match.groups()[:3]
+        first, last = _position(*start, 0), _position(*(match.groups()[3:] if match[4] else start), 9)
+        if last < first:
+            return 0
+        codes |= (1 << last + 1) - (1 << first)
+    return codes
+
+
+def union(sets: Iterable[Codes]) -> Codes:
+    """Every code that is in any of the sets."""
+    return reduce(or_, sets, 0)
+
+
+def format_codes(codes: Codes) -> str:
+    """The shortest list of ranges that names these codes."""
+    ranges = []
+    for run in re.finditer("1+", f"{codes:b}"[::-1]):
+        first, last = run.start(), run.end() - 1
+        whole = first % 10 == 0 and last % 10 == 9
+        ranges.append("-".join(dict.fromkeys([_name(first, whole), _name(last, whole)])))
+    return ", ".join(ranges)
+
+
+def _position(letter: str, number: str, decimal: str | None, default: int) -> int:
+    return (ord(letter) - ord("A")) * 1000 + int(number) * 10 + (int(decimal) if decimal else default)
+
+
+def _name(position: int, whole: bool) -> str:
+    category = f"{chr(ord('A') + position // 1000)}{position // 10 % 100:02d}"
+    return category if whole else f"{category}.{position % 10}"
