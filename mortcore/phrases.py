@@ -1,7 +1,9 @@
-"""Lists and years as they read in a sentence."""
+"""Lists, years, ages and trends as they read in a sentence."""
 
 from collections.abc import Iterable
 from itertools import groupby
+
+SEX_PLURAL = {"female": "females", "male": "males", "total": "both sexes"}
 
 
 def listed(items: Iterable[str], most: int = 6) -> str:
@@ -16,3 +18,15 @@ def year_spans(years: Iterable[int]) -> str:
     """'2001 and 2020-2022'."""
     runs = [[year for _, year in run] for _, run in groupby(enumerate(sorted(years)), lambda p: p[1] - p[0])]
     return listed(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def at_age(age: int) -> str:
+    """'at birth' or 'at 65'."""
+    return f"at {age}" if age else "at birth"
+
+
+def trend_phrase(improvement: float) -> str:
+    """'falls 2.1% a year', from a yearly improvement."""
+    if round(improvement, 3) == 0:
+        return "stays level"
+    return f"{'falls' if improvement > 0 else 'rises'} {abs(improvement):.1%} a year"

@@ -1,6 +1,6 @@
 """The settings of a model whose trends can start from a breakpoint."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -28,6 +28,8 @@ _SOA_2019_WITHOUT = ("Smoking-related cancer", "Respiratory", "Drug abuse", "Oth
 
 class BreakpointModel(Model):
     """In `breakpoints` a year fixes a cause's breakpoint, None means none, and a cause left out is detected."""
+
+    detects: ClassVar[bool] = True  # false for a model that does something else with a cause left out
 
     breakpoints: dict[str, Year | None] | Literal["none", "soa-2019"] = Field(
         default_factory=dict,

@@ -1,0 +1,80 @@
+"""A fitted model's parameters and residuals."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from mortcore.charts import theme
+from mortcore.charts.theme import figure, literal
+from mortcore.models.base import Diagnostic, Fit
+from mortcore.phrases import SEX_PLURAL
+
+
+def diagnostic_chart(
+    diagnostic: Diagnostic, colours: dict[str, str] | None = None, height: int = 420
+) -> go.Figure:
+    """A `lines` or `map` diagnostic. `colours` gives the columns that are causes their own."""
+    table = diagnostic.table
+    if diagnostic.kind == "map":
+        return heat_map(table, diagnostic.title, diagnostic.unit, height)
+    colours = theme.colours_of([str(name) for name in table.columns]) | (colours or {})
+    traces = [
+        {
+            "x": _labels(table.index),
+            "y": table[name].to_numpy(),
+            "name": literal(str(name)),
+            "mode": "lines",
+            "line": {"color": colours[str(name)]},
+        }
+        for name in table.columns
+    ]
+    return figure(
+        traces,
+        diagnostic.title,
+        str(table.index.name or ""),
+        diagnostic.unit,
+        height,
+        xaxis=_axis(table.index),
+    )
+
+
+def heat_map(
+    table: pd.DataFrame, title: str, unit: str, height: int = 420, limit: float | None = None
+) -> go.Figure:
+    """A table's values in colour, its rows up the side. Values of both signs are centred on zero."""
+    values = table.to_numpy(dtype=float)
+    signed = limit is not None or bool((values < 0).any() and (values > 0).any())
+    trace = {
+        "type": "heatmap",
+        "x": _labels(table.columns),
+        "y": _labels(table.index),
+        "z": values,
+        "colorscale": theme.DIVERGING if signed else "Viridis",
+        "colorbar": {"title": {"text": literal(unit), "side": "right"}, "thickness": 12},
+        "hovertemplate": "%{x}, %{y}: %{z:.3~f}<extra></extra>",
+    }
+    if signed:
+        reach = limit or float(np.nanmax(np.abs(values)))
+        trace |= {"zmin": -reach, "zmax": reach}
+    x, y = str(table.columns.name or ""), str(table.index.name or "")
+    return figure([trace], title, x, y, height, xaxis=_axis(table.columns), yaxis=_axis(table.index))
+
+
+def residual_map(fit: Fit, sex: str, cause: str, height: int = 420) -> go.Figure:
+    """Deviance residuals by age and year; red is more deaths than fitted."""
+    data = fit.data
+    table = pd.DataFrame(
+        fit.residuals()[data.sex_index(sex), data.cause_index(cause)],
+        pd.Index([str(age) for age in data.ages], name="Age"),
+        pd.Index(data.years, name="Year"),
+    )
+    return heat_map(table, f"{cause}: residuals, {SEX_PLURAL[sex]}", "Deviance residual", height)
+
+
+def _labels(index: pd.Index) -> list[object]:
+    return [literal(label) if isinstance(label, str) else label for label in index]
+
+
+def _axis(index: pd.Index) -> dict[str, str]:
+    # Left to guess, Plotly reads the age group 1-4 as a date.
+    return {"type": "linear" if pd.api.types.is_numeric_dtype(index) else "category"}

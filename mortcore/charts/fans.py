@@ -1,0 +1,151 @@
+"""Fan charts: history solid, the baseline dashed, the scenario bold inside its ranges."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from mortcore.charts import theme
+from mortcore.charts.theme import Trace, figure, literal, tint
+from mortcore.data.ages import Band, band_phrase
+from mortcore.data.mortality_data import ALL_CAUSES
+from mortcore.phrases import SEX_PLURAL, at_age
+from mortcore.scenario.fan import Fan
+from mortcore.scenario.result import Result
+from mortcore.scenario.trends import expectancy_history, headline_ages, rate_history
+
+RANGES = ((2.5, 97.5), (10, 90), (25, 75))
+_WIDEST_LINEAR_SPAN = 30
+
+
+def fan_traces(
+    fan: Fan, history: pd.Series | None, colour: str, scale: float = 1, digits: str = ".1f"
+) -> list[Trace]:
+    """The three ranges, the history, the baseline where it differs, and the central path."""
+    years = list(fan.years)
+    traces: list[Trace] = [
+        {
+            "x": years + years[::-1],
+            "y": np.concatenate([fan.percentile(high), fan.percentile(low)[::-1]]) * scale,
+            "name": f"{high - low:g}%",
+            "mode": "none",
+            "fill": "toself",
+            "fillcolor": tint(colour, 0.14 + 0.05 * depth),
+            "hoverinfo": "skip",
+            "legendrank": 2000 - depth,
+        }
+        for depth, (low, high) in enumerate(RANGES)
+    ]
+    line = {"mode": "lines", "hovertemplate": f"%{{y:{digits}}}"}
+    if history is not None:
+        traces.append(
+            line
+            | {
+                "x": list(history.index),
+                "y": history.to_numpy() * scale,
+                "name": "History",
+                "line": theme.HISTORY_LINE,
+            }
+        )
+    changed = not np.array_equal(fan.baseline, fan.central)
+    if changed:
+        traces.append(
+            line | {"x": years, "y": fan.baseline * scale, "name": "Baseline", "line": theme.BASELINE_LINE}
+        )
+    central = {
+        "x": years,
+        "y": fan.central * scale,
+        "name": "Scenario" if changed else "Baseline",
+        "line": {"color": colour, "width": 3.5},
+        "customdata": np.column_stack([fan.percentile(level) for level in RANGES[0]]) * scale,
+        "hovertemplate": f"%{{y:{digits}}} (95% range %{{customdata[0]:{digits}}} to %{{customdata[1]:{digits}}})",
+    }
+    return [*traces, line | central]
+
+
+def life_expectancy_fan(result: Result, sex: str, age: int, height: int = 380) -> go.Figure:
+    """Period life expectancy, past and projected."""
+    fan = result.life_expectancies(sex, sorted({age, *headline_ages(result)}))[age]
+    return figure(
+        fan_traces(fan, expectancy_history(result, sex, age), theme.SCENARIO, digits=".2f"),
+        f"Life expectancy {at_age(age)}, {SEX_PLURAL[sex]}",
+        y="Years",
+        height=height,
+        hovermode="x unified",
+        shapes=_excluded(result),
+    )
+
+
+def rate_fan(
+    result: Result,
+    sex: str,
+    cause: str = ALL_CAUSES,
+    ages: Band | None = None,
+    height: int = 380,
+    small: bool = False,
+) -> go.Figure:
+    """A cause's death rate over a band of ages, with its breakpoint. A small one has no legend."""
+    fan, history = result.rate(sex, cause, ages), rate_history(result, sex, cause, ages)
+    shapes, annotations = _excluded(result), []
+    if year := result.fit.breakpoints.get((sex, cause)):
+        dotted = {"color": theme.NEUTRAL, "width": 1, "dash": "dot"}
+        shapes.append(
+            {"type": "line", "x0": year, "x1": year, "y0": 0, "y1": 1, "yref": "paper", "line": dotted}
+        )
+        label = {
+            "x": year,
+            "y": 1,
+            "yref": "paper",
+            "xanchor": "left",
+            "showarrow": False,
+            "font": {"size": 11},
+        }
+        annotations.append(label | {"text": str(year) if small else f"Breakpoint {year}"})
+    # A runaway baseline would flatten everything else on a linear axis.
+    runaway = max(fan.percentile(97.5).max(), fan.baseline.max()) > _WIDEST_LINEAR_SPAN * fan.central[0]
+    unit = "Per 100,000" if small else theme.RATE_UNIT
+    return figure(
+        fan_traces(fan, history, theme.cause_colours(result)[cause], theme.PER_100K, ",.4~r"),
+        cause if small else f"{cause}: death rate, {SEX_PLURAL[sex]}, {band_phrase(ages)}",
+        y=f"{unit} (log scale)" if runaway else unit,
+        height=height,
+        hovermode="x unified",
+        shapes=shapes,
+        annotations=annotations,
+        showlegend=not small,
+        yaxis={"type": "log" if runaway else "linear"},
+    )
+
+
+def life_expectancy_lines(results: Mapping[str, Result], sex: str, age: int, height: int = 380) -> go.Figure:
+    """The central life expectancy of several named results, over the first one's history."""
+    history = expectancy_history(next(iter(results.values())), sex, age)
+    traces: list[Trace] = [
+        {"x": list(history.index), "y": history.to_numpy(), "name": "History", "line": theme.HISTORY_LINE}
+    ]
+    for (name, result), colour in zip(results.items(), (theme.SCENARIO, *theme.PALETTE * 2), strict=False):
+        (central,) = result.expectancy_of(result.central, sex, [age])
+        traces.append(
+            {"x": result.years, "y": central, "name": literal(name), "line": {"color": colour, "width": 3}}
+        )
+    return figure(
+        [trace | {"mode": "lines", "hovertemplate": "%{y:.2f}"} for trace in traces],
+        f"Life expectancy {at_age(age)}, {SEX_PLURAL[sex]}",
+        y="Years",
+        height=height,
+        hovermode="x unified",
+    )
+
+
+def _excluded(result: Result) -> list[Trace]:
+    """Shading over the years that carry no weight."""
+    shade = {
+        "type": "rect",
+        "y0": 0,
+        "y1": 1,
+        "yref": "paper",
+        "line": {"width": 0},
+        "fillcolor": tint(theme.NEUTRAL, 0.13),
+    }
+    return [shade | {"x0": year - 0.5, "x1": year + 0.5} for year in result.data.excluded_years]

@@ -1,0 +1,78 @@
+"""Colours, line styles and the layout that every chart shares. They read on light and dark backgrounds."""
+
+import html
+from collections.abc import Sequence
+from itertools import cycle
+from typing import Any
+
+import plotly.graph_objects as go
+
+from mortcore.data.mortality_data import ALL_CAUSES, REMAINDER
+from mortcore.scenario.engine import prepare
+from mortcore.scenario.result import Result
+
+SCENARIO = "#1b7fc1"
+NEUTRAL = "#7d848c"
+# From the colour-blind-safe schemes of Okabe and Ito and of Paul Tol, without their darkest and palest.
+PALETTE = (
+    "#d55e00", "#cc79a7", "#9a7b4f", "#009e73", "#7b68c8", "#e69f00",
+    "#56b4e9", "#44aa99", "#cc3355", "#999933", "#6688aa", "#aa4499",
+)  # fmt: skip
+DIVERGING = [[0, "#2166ac"], [0.5, "#f2f2f2"], [1, "#b2182b"]]
+HISTORY_LINE = {"color": NEUTRAL, "width": 2}
+BASELINE_LINE = {"color": NEUTRAL, "width": 2, "dash": "dash"}
+PER_100K = 1e5
+RATE_UNIT = "Deaths per 100,000 a year"
+
+Trace = dict[str, Any]
+
+
+def colours_of(names: Sequence[str]) -> dict[str, str]:
+    """A colour for each name, by its position."""
+    return dict(zip(names, cycle(PALETTE))) | {ALL_CAUSES: SCENARIO, REMAINDER: NEUTRAL}
+
+
+def cause_colours(result: Result) -> dict[str, str]:
+    """Each cause's colour, which stays the same when other causes are left out."""
+    scenario = result.scenario
+    if scenario.data.causes is None:
+        return colours_of(result.data.causes)
+    return colours_of(
+        prepare(scenario.changed(data=scenario.data.changed(causes=None)), result.loaded).causes
+    )
+
+
+def tint(colour: str, opacity: float) -> str:
+    """A see-through version of a #rrggbb colour."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def literal(text: str) -> str:
+    """Users' text as Plotly must be given it, so that it is not read as markup or as a template."""
+    return html.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def figure(
+    traces: Sequence[Trace], title: str, x: str = "", y: str = "", height: int = 380, **layout: Any
+) -> go.Figure:
+    """A figure in the house layout. `title`, `x` and `y` are plain text; `layout` adds to it or replaces."""
+    house: dict[str, Any] = {
+        "title": {
+            "text": literal(title),
+            "font": {"size": 15},
+            "x": 0,
+            "xref": "container",
+            "y": 1,
+            "yanchor": "top",
+            "pad": {"t": 8, "l": 2},
+        },
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 40, "b": 10},
+        "xaxis": {"title": {"text": literal(x)}, "automargin": True},
+        "yaxis": {"title": {"text": literal(y)}, "automargin": True},
+        "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"},
+    }
+    for name, value in layout.items():
+        house[name] = house[name] | value if isinstance(house.get(name), dict) else value
+    return go.Figure(data=list(traces), layout=house)

@@ -1,0 +1,102 @@
+"""What surrounds every page: login, navigation, the data's label, messages and errors."""
+
+from contextvars import ContextVar
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import streamlit as st
+
+from mortcore.errors import MortcoreError
+from mortcore.locations import APP_FOLDER, ASSETS
+from mortcore.scenario.result import Result
+from pages.parts import state
+from pages.parts.text import plain
+
+# In the order of the work: data, review, scenario, results, export. A page's address is its file's name.
+PAGES = {
+    "data": "Data",
+    "overview": "Overview",
+    "cause_review": "Cause review",
+    "scenario": "Scenario",
+    "judgements": "Judgements",
+    "panel": "Panel",
+    "life_expectancy": "Life expectancy",
+    "models": "Models",
+    "backtest": "Backtest",
+    "library": "Library",
+    "export": "Export",
+}
+_HOME = "scenario"
+_inside: ContextVar[bool] = ContextVar("inside the frame", default=False)
+
+
+def _later(module: str, name: str, *args: Any) -> Any:
+    if find_spec(f"pages.parts.{module}"):
+        return getattr(import_module(f"pages.parts.{module}"), name)(*args)
+    return None
+
+
+def run() -> None:
+    """Draw the page that the address names."""
+    st.set_page_config(page_icon=ASSETS / "icon.svg", layout="wide", initial_sidebar_state=290)
+    page = st.navigation(_pages(), position="top")
+    st.html(ASSETS / "app.css")
+    _later("login", "require_login")
+    _later("saved_work", "restore")
+    token = _inside.set(True)
+    try:
+        page.run()
+    except MortcoreError as error:
+        show_error(error)
+    finally:
+        _inside.reset(token)
+        _later("saved_work", "keep")
+
+
+def enter(title: str, purpose: str = "") -> None:
+    """Begin a page with its title, the data's label and any messages. Every page calls this first."""
+    if not _inside.get():
+        # On a server's first request for /some_page, Streamlit runs that file alone and skips app.py.
+        run()
+        st.stop()
+    data = state.data()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title(title, help=purpose or None, anchor=False, width="content")
+        if data.caveat:
+            st.markdown(f":orange[:material/info:] {plain(data.caveat)}")
+        else:
+            st.caption(
+                plain(f"{data.population or data.source}, {data.years[0]}-{data.years[-1]}".lstrip(", "))
+            )
+    with st.container():
+        state.show_messages()
+
+
+def show_error(error: MortcoreError) -> None:
+    """Say why there is no result, with the ways out."""
+    st.error(plain(error), icon=":material/error:")
+    with st.container(horizontal=True):
+        st.button(
+            "Undo the last change", on_click=state.undo, disabled=not state.can_undo(), key="error:undo"
+        )
+        st.page_link("pages/scenario.py", label="Scenario settings")
+        if state.scenario().judgements and (APP_FOLDER / "pages/judgements.py").exists():
+            st.page_link("pages/judgements.py", label="Judgements")
+
+
+def show_alerts(result: Result) -> None:
+    if find_spec("pages.parts.judgement_alerts"):
+        _later("judgement_alerts", "show_alerts", result)
+    else:
+        for warning in result.warnings:
+            st.warning(plain(warning))
+
+
+def _pages() -> list[Any]:
+    pages = [
+        st.Page(APP_FOLDER / "pages" / f"{name}.py", title=title, default=name == _HOME)
+        for name, title in PAGES.items()
+        if (APP_FOLDER / "pages" / f"{name}.py").exists()
+    ]
+    return pages

@@ -1,0 +1,154 @@
+"""The tabs under the Scenario page's first screen."""
+
+from functools import partial
+
+import streamlit as st
+from streamlit import column_config
+
+from mortcore.charts.diagnostics import residual_map
+from mortcore.charts.fans import life_expectancy_lines, rate_fan
+from mortcore.charts.theme import cause_colours
+from mortcore.data.ages import band_phrase
+from mortcore.models.all_cause import AllCause
+from mortcore.phrases import at_age
+from mortcore.scenario.engine import project
+from mortcore.scenario.judgements.improvement import Improvement
+from mortcore.scenario.result import Result
+from mortcore.scenario.trends import cause_shares, cause_table, headline_ages
+from pages.parts import state
+from pages.parts.widgets import band_picker, chart, diagnostic, open_tab, remembered
+
+
+def show(result: Result, sex: str, cause: str) -> None:
+    """Draw the open tab."""
+    open_tab(
+        "scenario",
+        {
+            "Table of causes": lambda: _causes(result, sex),
+            "Top causes": lambda: _top_causes(result, sex),
+            "All-cause rates": lambda: _all_causes(result, sex),
+            "By cause against all-cause": lambda: _comparison(result, sex),
+            "Parameters and residuals": lambda: _parameters(result, sex, cause),
+        },
+    )
+
+
+def _causes(result: Result, sex: str) -> None:
+    table = cause_table(result, sex)
+    table[["share", "past", "model", "scenario"]] *= 100
+    table.insert(4, "target", [_targets(result, sex, cause) for cause in table.index])
+    trend = partial(column_config.NumberColumn, format="%+.1f%%")
+    effect = "".join(f"Life expectancy {at_age(age)}" for age in headline_ages(result)[:1])
+    st.dataframe(
+        table,
+        height="content" if len(table) < 25 else "auto",
+        placeholder="",
+        column_config={
+            "_index": column_config.TextColumn("Cause"),
+            "share": column_config.NumberColumn(f"Deaths, {result.years[0]}", format="%.1f%%"),
+            "breakpoint": column_config.NumberColumn("Breakpoint", format="%d"),
+            "past": trend("Past trend"),
+            "model": trend("Model trend"),
+            "target": column_config.TextColumn("Target"),
+            "scenario": trend("Scenario trend"),
+            "effect": column_config.NumberColumn(effect, format="%+.2f years"),
+        },
+    )
+    st.caption(
+        "Trends are yearly improvements over all ages at a fixed age mix: positive when mortality falls. "
+        f"The last column is each cause's effect in {result.years[-1]} taken alone, so it adds up only roughly."
+    )
+
+
+def _targets(result: Result, sex: str, cause: str) -> str:
+    index = result.data.cause_index(cause)
+    return "; ".join(
+        f"{j.rate:+.1%}, {band_phrase(j.ages)}" if isinstance(j, Improvement) else j.kind.replace("_", " ")
+        for j in result.scenario.judgements
+        if j.enabled and j.sex in (None, sex) and index in j.cause_indices(result.data)
+    )
+
+
+def _band(result: Result) -> tuple[int, int | None] | None:
+    view = state.view()
+    return band_picker(
+        "Ages on show",
+        "detail_ages",
+        result.data.ages,
+        view.get("detail_ages"),
+        partial(view.__setitem__, "detail_ages"),
+        help="Rates are averaged over these ages, at the last fitting year's age mix.",
+        width=500,
+    )
+
+
+def _top_causes(result: Result, sex: str) -> None:
+    band = _band(result)
+    columns = st.columns(3)
+    for place, cause in enumerate(cause_shares(result, sex, band).index[:6]):
+        with columns[place % 3]:
+            chart(rate_fan(result, sex, cause, band, height=240, small=True), f"top_cause_{place}")
+
+
+def _all_causes(result: Result, sex: str) -> None:
+    chart(rate_fan(result, sex, ages=_band(result)), "all_cause_fan")
+
+
+def _comparison(result: Result, sex: str) -> None:
+    years = [year for year in result.fit.data.years[-2:0:-1] if year not in result.data.excluded_years]
+    choice = remembered(
+        st.selectbox,
+        "Breakpoint of the all-cause model",
+        "all_cause_breakpoint",
+        "None",
+        options=["None", "Detected", *years],
+        width=300,
+        help="The SOA compares with no breakpoint, and in its appendix with one in 2009.",
+    )
+    breakpoints = {} if choice == "Detected" else {"All causes": None if choice == "None" else choice}
+    plain = result.scenario.changed(judgements=())
+    model = AllCause.checked(
+        {"breakpoints": breakpoints, "jump_off": getattr(plain.model, "jump_off", "fitted")}
+    )
+    results = {"Scenario": result} if any(j.enabled for j in result.scenario.judgements) else {}
+    results["Baseline"] = project(plain, result.loaded)
+    results["All-cause Lee-Carter"] = project(plain.changed(model=model), result.loaded)
+    ages = headline_ages(result)
+    for column, age in zip(st.columns(2), ages, strict=False):
+        with column:
+            chart(life_expectancy_lines(results, sex, age), f"comparison_{ages.index(age)}")
+    st.caption(
+        "A forecast by cause is usually the more pessimistic, because the causes that improve least come to dominate."
+        if ages
+        else "These data stop short of old age, so there is no life expectancy to compare."
+    )
+
+
+def _parameters(result: Result, sex: str, cause: str) -> None:
+    parameters = result.fit.parameters()
+    shown = {item.title: item for item in result.fit.diagnostics(result.data.sex_index(sex))}
+    left, right = st.columns(2, gap="medium")
+    with left:
+        st.dataframe(
+            parameters[parameters["sex"] == sex].drop(columns="sex").rename(columns=str.capitalize),
+            hide_index=True,
+            placeholder="",
+            column_config={
+                "Breakpoint": column_config.NumberColumn(format="%d"),
+                "Deviance": column_config.NumberColumn(format="%.1f"),
+            },
+        )
+        st.caption("Drift and sigma are those of each cause's index, scaled so that its betas sum to 1.")
+    with right:
+        chart(residual_map(result.fit, sex, cause), "residuals")
+    if shown:
+        title = remembered(
+            st.selectbox,
+            "Show",
+            "diagnostic",
+            next(iter(shown)),
+            options=list(shown),
+            width=400,
+            help="The model's own parameters.",
+        )
+        diagnostic(shown[title], "diagnostic", cause_colours(result))

@@ -1,0 +1,89 @@
+"""The Scenario page's first screen: the chosen cause's fan beside life expectancy."""
+
+import streamlit as st
+
+from mortcore.charts.fans import life_expectancy_fan, rate_fan
+from mortcore.data.ages import Band
+from mortcore.phrases import at_age
+from mortcore.scenario.result import Result
+from mortcore.scenario.trends import headline_ages
+from pages.parts import frame, state
+from pages.parts.text import plain
+from pages.parts.widgets import chart, remembered
+
+
+def show(result: Result, sex: str, cause: str, ages: Band | None) -> None:
+    """Draw the warnings, the two fans and the judgements in force."""
+    with st.container():
+        frame.show_alerts(result)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        chart(rate_fan(result, sex, cause, ages, height=430), "cause_fan")
+    with right:
+        _life_expectancy(result, sex)
+    _in_force(result)
+
+
+def _life_expectancy(result: Result, sex: str) -> None:
+    ages = headline_ages(result)
+    if not ages:
+        chart(rate_fan(result, sex, height=430), "life_fan")
+        return
+    with st.container(horizontal=True, vertical_alignment="top"):
+        for age, fan in result.life_expectancies(sex, ages).items():
+            change = fan.central[-1] - fan.baseline[-1]
+            st.metric(
+                f"Life expectancy {at_age(age)}, {fan.years[-1]}",
+                f"{fan.central[-1]:.2f}",
+                f"{change:+.2f} years" if change else "Baseline",
+                delta_color="normal" if change else "off",
+                delta_arrow="auto" if change else "off",
+                delta_description="from baseline" if change else None,
+                help=f"In years, on that year's death rates. It is {fan.central[0]:.2f} in {fan.years[0]}. "
+                f"The 95% range in {fan.years[-1]} is {fan.percentile(2.5)[-1]:.2f} to {fan.percentile(97.5)[-1]:.2f}.",
+            )
+        age = remembered(
+            st.radio,
+            "Chart",
+            "headline_age",
+            ages[0],
+            options=ages,
+            format_func=lambda age: at_age(age).capitalize(),
+            label_visibility="collapsed",
+            width="content",
+        )
+    chart(life_expectancy_fan(result, sex, age, height=330), "life_fan")
+
+
+def _in_force(result: Result) -> None:
+    sentences = [judgement.sentence() for judgement in result.scenario.judgements if judgement.enabled]
+    with st.container(horizontal=True, vertical_alignment="top"):
+        with st.container(gap=None):
+            st.markdown(
+                "\n".join(f"- {plain(text)}" for text in sentences)
+                or "No judgement yet: this is the model's own projection."
+            )
+            record = frame._later("backtest_record", "coverage_caption", result)
+            st.caption(
+                plain(
+                    f"Shading holds 50%, 80% and 95% of {result.scenario.paths:,} simulated futures. {record or ''}"
+                )
+            )
+        st.button(
+            "Undo",
+            on_click=state.undo,
+            disabled=not state.can_undo(),
+            icon=":material/undo:",
+            help="Take back the last change.",
+        )
+        st.button(
+            "Reset to baseline",
+            on_click=state.edit,
+            kwargs={"judgements": ()},
+            disabled=not result.scenario.judgements,
+            icon=":material/restart_alt:",
+            help="Remove every judgement. Undo brings them back.",
+        )
+    with st.container():
+        if result.notes:
+            st.caption("  \n".join(plain(note) for note in result.notes))

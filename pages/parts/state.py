@@ -1,0 +1,149 @@
+"""One visitor's work: the data, the scenario, and what they are looking at.
+
+The scenario is the one source of truth. Widgets show it and edit it through this module, so that nothing
+is lost when Streamlit drops a widget's own state.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import wraps
+from typing import Any, ParamSpec
+
+import streamlit as st
+
+from mortcore.data.example import example
+from mortcore.data.mortality_data import MortalityData
+from mortcore.errors import MortcoreError
+from mortcore.scenario.adapt import adapt, new_scenario
+from mortcore.scenario.document import Scenario
+from mortcore.scenario.engine import FITS, fit_key, prepare, run
+from mortcore.scenario.result import Result
+from pages.parts.text import plain
+
+P = ParamSpec("P")
+_UNDO_STEPS = 30
+
+
+@dataclass
+class _Work:
+    data: MortalityData
+    scenario: Scenario
+    earlier: list[tuple[Scenario, MortalityData]] = field(default_factory=list)
+    view: dict[str, Any] = field(default_factory=dict)
+    messages: list[tuple[bool, str]] = field(default_factory=list)
+    result: Result | None = None
+
+
+def _work() -> _Work:
+    if "work" not in st.session_state:
+        st.session_state["work"] = _Work(example(), new_scenario(example()))
+    return st.session_state["work"]
+
+
+def data() -> MortalityData:
+    """The data as loaded, before the scenario's grouping and selection."""
+    return _work().data
+
+
+def scenario() -> Scenario:
+    """The scenario being edited."""
+    return _work().scenario
+
+
+def view() -> dict[str, Any]:
+    """Choices that change what is shown but no number, such as the sex and cause. They outlive a page."""
+    return _work().view
+
+
+def replace(new: Scenario, new_data: MortalityData | None = None) -> None:
+    """Make this scenario, and these data if given, the current ones. It can be undone."""
+    work = _work()
+    new_data = new_data or work.data
+    if new != work.scenario or new_data is not work.data:
+        # Undo reaches back over one change of data only, so that old uploads do not pile up in memory.
+        earlier = [step for step in work.earlier if step[1] is work.data or new_data is work.data]
+        work.earlier = [*earlier[-_UNDO_STEPS:], (work.scenario, work.data)]
+        work.scenario, work.data = new, new_data
+
+
+def edit(**changes: Any) -> None:
+    """Change some of the scenario's fields."""
+    replace(scenario().changed(**{"data_fingerprint": None} | changes))
+
+
+def carry_over(new: Scenario, new_data: MortalityData | None = None) -> None:
+    """Like `replace`, but what no longer fits the data is set aside and the visitor is told."""
+    adapted, changes = adapt(new.changed(data_fingerprint=None), new_data or data())
+    replace(adapted, new_data)
+    for change in changes:
+        tell(change)
+
+
+def edit_selection(**changes: Any) -> None:
+    """Change the scenario's data settings: grouping, years, causes, ages and so on."""
+    carry_over(scenario().changed(data=scenario().data.changed(**changes)))
+
+
+def load_data(new_data: MortalityData) -> None:
+    """Work on other data, with the selection and model that suit them. Judgements are kept."""
+    start = new_scenario(new_data)
+    carry_over(scenario().changed(data=start.data, model=start.model), new_data)
+
+
+def can_undo() -> bool:
+    """Whether there is an edit to take back."""
+    return bool(_work().earlier)
+
+
+def undo() -> None:
+    """Take back the last edit."""
+    work = _work()
+    if work.earlier:
+        work.scenario, work.data = work.earlier.pop()
+
+
+def selected() -> MortalityData:
+    """The data as the scenario selects them. Raises a MortcoreError if it cannot."""
+    return prepare(scenario(), data())
+
+
+def result() -> Result:
+    """The current result. A MortcoreError that the page lets through is shown by the frame, with an Undo."""
+    work = _work()
+    if (
+        work.result is None
+        or work.result.scenario is not work.scenario
+        or work.result.loaded is not work.data
+    ):
+        if fit_key(work.scenario, selected()) in FITS:
+            work.result = run(work.scenario, work.data)
+        else:
+            with st.spinner(f"Fitting {work.scenario.model.title}", show_time=True):
+                work.result = run(work.scenario, work.data)
+    return work.result
+
+
+def tell(message: str, error: bool = False) -> None:
+    """Show a plain-text message once, at the top of the page that is drawn next."""
+    _work().messages.append((error, message))
+
+
+def show_messages() -> None:
+    """Show and forget what `tell` was given."""
+    work = _work()
+    for error, message in work.messages:
+        (st.error if error else st.info)(plain(message))
+    work.messages = []
+
+
+def guarded(callback: Callable[P, object]) -> Callable[P, None]:
+    """A widget's callback whose MortcoreError becomes a message, leaving the scenario as it was."""
+
+    @wraps(callback)
+    def call(*args: P.args, **kwargs: P.kwargs) -> None:
+        try:
+            callback(*args, **kwargs)
+        except MortcoreError as error:
+            tell(str(error), error=True)
+
+    return call

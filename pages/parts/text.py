@@ -1,0 +1,13 @@
+"""Users' words on a page, where Streamlit would otherwise read them as Markdown."""
+
+import re
+
+_PUNCTUATION = re.compile(r"([\\`*_{}\[\]<>#+\-!|~$&=:]|(?<=\d)[.)](?=\s))")
+# Links, emoji and arrows are spotted after escapes are undone, so an invisible joiner must break them up.
+_SPOTTED_LATER = re.compile(r"(:(?=\S)|@|www(?=\.)|[-<](?=[->])|[<>~](?==))", re.IGNORECASE)
+
+
+def plain(text: object) -> str:
+    """Text that shows as it was typed in any label, caption, message or Markdown."""
+    broken = _SPOTTED_LATER.sub("\\1\u2060", str(text))
+    return "  \n".join(line.strip() for line in _PUNCTUATION.sub(r"\\\1", broken).splitlines())

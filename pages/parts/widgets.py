@@ -1,0 +1,138 @@
+"""Widgets that several pages share. None keeps a value of its own: each shows one and reports changes."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, TypeVar
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from mortcore.charts.diagnostics import diagnostic_chart
+from mortcore.data.ages import AgeGroup, Band, band_slice
+from mortcore.data.mortality_data import MortalityData
+from mortcore.errors import MortcoreError
+from mortcore.models.base import Diagnostic
+from pages.parts import state
+from pages.parts.text import plain
+
+T = TypeVar("T")
+SEX_LABELS = {"female": "Female", "male": "Male", "total": "Both sexes"}
+
+
+def bound(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    value: T,
+    change: Callable[[Any], object],
+    **options: Any,
+) -> T:
+    """Draw a Streamlit widget that shows `value` and calls `change(new)` when the visitor alters it.
+
+    `optional=True` lets a number be left empty, as None.
+    """
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    if options.pop("optional", False):
+        options["value"] = None
+    if widget in (st.slider, st.select_slider) and isinstance(value, tuple):
+        # Only a pair as its default makes a slider a range.
+        ends = options.get("options") or (options["min_value"], options["max_value"])
+        options["value"] = (ends[0], ends[-1])
+    widget(label, key=key, on_change=state.guarded(lambda: change(st.session_state[key])), **options)
+    return value
+
+
+def remembered(widget: Callable[..., Any], label: str, name: str, default: T, **options: Any) -> T:
+    """A widget for `state.view()[name]`, which falls back to `default` if it is no longer among the options."""
+    value = state.view().get(name, default)
+    if "options" in options and isinstance(value, list):
+        value = [item for item in value if item in options["options"]]
+    elif "options" in options and value not in options["options"]:
+        value = default
+    return bound(widget, label, f"view:{name}", value, partial(state.view().__setitem__, name), **options)
+
+
+def sex_picker(data: MortalityData) -> str:
+    """The sex on show, the same on every page."""
+    return remembered(
+        st.segmented_control,
+        "Sex",
+        "sex",
+        data.sexes[0],
+        options=data.sexes,
+        format_func=SEX_LABELS.get,
+        required=True,
+        help="Each sex is modelled by itself. This chooses the one on show.",
+    )
+
+
+def cause_picker(data: MortalityData, **options: Any) -> str:
+    """The cause on show, the same on every page. It starts at the largest."""
+    largest = data.causes[int(data.deaths.sum(axis=(0, 2, 3)).argmax())]
+    options = {"help": "The cause of death on show."} | options
+    return remembered(st.selectbox, "Cause", "cause", largest, options=data.causes, **options)
+
+
+def band_picker(
+    label: str,
+    key: str,
+    ages: Sequence[AgeGroup],
+    band: Band | None,
+    change: Callable[[Band | None], object],
+    **options: Any,
+) -> Band | None:
+    """A range of whole age groups; None is all of them, and so is a band that these groups cannot make."""
+    if len(ages) < 2:
+        return None
+    try:
+        inside = ages[band_slice(ages, band)]
+    except MortcoreError:
+        band, inside = None, ages
+    groups = {str(age): age for age in ages}
+
+    def changed(ends: tuple[str, str]) -> None:
+        first, last = groups[ends[0]], groups[ends[1]]
+        change(None if (first, last) == (ages[0], ages[-1]) else (first.first, last.last))
+
+    bound(
+        st.select_slider,
+        label,
+        key,
+        (str(inside[0]), str(inside[-1])),
+        changed,
+        options=list(groups),
+        **options,
+    )
+    return band
+
+
+def chart(figure: go.Figure, key: str) -> None:
+    """Draw a figure. A fixed `key` lets the browser update the chart instead of building it again."""
+    st.plotly_chart(figure, key=key, config={"displayModeBar": False})
+
+
+def diagnostic(shown: Diagnostic, key: str, colours: dict[str, str] | None = None) -> None:
+    """Draw one of a model's diagnostics, with its caption."""
+    if shown.kind == "table":
+        st.markdown(f"**{plain(shown.title)}**")
+        st.dataframe(shown.table)
+    else:
+        chart(diagnostic_chart(shown, colours), key)
+    if shown.caption:
+        st.caption(plain(shown.caption))
+
+
+def open_tab(name: str, sections: dict[str, Callable[[], object]]) -> None:
+    """Tabs of which only the open one is computed. The choice outlives the page."""
+    key = f"tabs:{name}"
+    last = state.view().get(key)
+    if key not in st.session_state and last in sections:
+        st.session_state[key] = last
+    for tab, (label, show) in zip(
+        st.tabs(list(sections), key=key, on_change="rerun"), sections.items(), strict=True
+    ):
+        if tab.open:
+            state.view()[key] = label
+            with tab:
+                show()
