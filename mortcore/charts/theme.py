@@ -69,8 +69,8 @@ def figure(
         },
         "height": height,
         "margin": {"l": 10, "r": 10, "t": 40, "b": 10},
-        "xaxis": {"title": {"text": literal(x)}, "automargin": True},
-        "yaxis": {"title": {"text": literal(y)}, "automargin": True},
+        "xaxis": {"title": {"text": literal(x) or None}, "automargin": True},
+        "yaxis": {"title": {"text": literal(y) or None}, "automargin": True},
         "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"},
     }
     for name, value in layout.items():

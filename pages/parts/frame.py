@@ -95,8 +95,18 @@ def show_alerts(result: Result) -> None:
 
 def _pages() -> list[Any]:
     pages = [
-        st.Page(APP_FOLDER / "pages" / f"{name}.py", title=title, default=name == _HOME)
+        st.Page(
+            APP_FOLDER / "pages" / f"{name}.py",
+            title=title,
+            default=name == _HOME,
+            url_path="home" if name == _HOME else name,
+        )
         for name, title in PAGES.items()
         if (APP_FOLDER / "pages" / f"{name}.py").exists()
     ]
-    return pages
+    # Streamlit gives the home page no address but "/", so a hidden page answers to its name.
+    return [*pages, st.Page(_go_home, title=PAGES[_HOME], url_path=_HOME, visibility="hidden")]
+
+
+def _go_home() -> None:
+    st.switch_page(f"pages/{_HOME}.py", query_params=st.query_params.to_dict())

@@ -167,8 +167,8 @@ def _years(result: Result, target: Improvement, edit: Any) -> None:
 def _anchors(result: Result, sex: str, cause: str, ages: Band | None, years: tuple[int, int] | None) -> None:
     past, first, last = past_trend(result, sex, cause, ages)
     anchors = {
-        f"Past, {first}-{last}": (past, "The observed yearly improvement at these ages."),
-        "Model": (
+        f"Improvement, {first}-{last}": (past, "The observed yearly improvement at these ages."),
+        "In the model": (
             projected_trend(result, sex, cause, ages, years),
             "The baseline's yearly improvement at these ages over these years.",
         ),

@@ -11,13 +11,13 @@ from typing import Any, ParamSpec
 
 import streamlit as st
 
-from mortcore.data.example import example
 from mortcore.data.mortality_data import MortalityData
 from mortcore.errors import MortcoreError
 from mortcore.scenario.adapt import adapt, new_scenario
 from mortcore.scenario.document import Scenario
 from mortcore.scenario.engine import FITS, fit_key, prepare, run
 from mortcore.scenario.result import Result
+from mortcore.starting_data import starting_data
 from pages.parts.text import plain
 
 P = ParamSpec("P")
@@ -36,7 +36,7 @@ class _Work:
 
 def _work() -> _Work:
     if "work" not in st.session_state:
-        st.session_state["work"] = _Work(example(), new_scenario(example()))
+        st.session_state["work"] = _Work(starting_data(), new_scenario(starting_data()))
     return st.session_state["work"]
 
 
