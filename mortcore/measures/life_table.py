@@ -48,8 +48,7 @@ class LifeTable:
 
 def life_table(rates: Floats, ages: Sequence[AgeGroup], sex: str = "total") -> LifeTable:
     """The life table of (age, ...) death rates."""
-    pairs = [_through_group(rates[index], group, sex) for index, group in enumerate(ages)]
-    q, lived = (np.stack(column) for column in zip(*pairs, strict=True))
+    q, lived = through_groups(rates, ages, sex)
     survivors = np.concatenate([np.ones_like(q[:1]), np.cumprod(1 - q[:-1], axis=0)])
     return LifeTable(q, survivors, survivors * lived, life_expectancy(rates, ages, sex))
 
@@ -61,11 +60,12 @@ def life_expectancy(rates: Floats, ages: Sequence[AgeGroup], sex: str = "total")
             f"Life expectancy needs old ages, but the data end at age {ages[-1].last}. "
             f"Load ages up to at least {OLDEST_AGE_NEEDED}."
         )
-    expectancy = np.empty_like(rates)
+    q, expectancy = through_groups(rates, ages, sex)
+    surviving = np.subtract(1, q, out=q)
     later = _beyond_last_group(rates[-1], ages[-1])
     for index in reversed(range(len(ages))):
-        q, lived = _through_group(rates[index], ages[index], sex)
-        later = expectancy[index] = lived + (1 - q) * later
+        expectancy[index] += surviving[index] * later
+        later = expectancy[index]
     return expectancy
 
 
@@ -75,17 +75,27 @@ def exact_ages(ages: Sequence[AgeGroup]) -> tuple[int, ...]:
     return tuple(group.first for group in ages) if last is None or last >= OLDEST_AGE_NEEDED else ()
 
 
-def _through_group(rate: Floats, group: AgeGroup, sex: str) -> tuple[Floats, Floats]:
-    """The chance of dying in a group, and the years lived in it, for a life that enters it."""
-    rate = np.maximum(rate, _SMALLEST_RATE)
-    width = group.width
-    if group.last is None:
-        q = np.ones_like(rate)
-    elif group.first == 0 or (group.first, group.last) == (1, 4):
-        q = np.minimum(width * rate / (1 + (width - _childhood_years_lived(rate, group, sex)) * rate), 1)
-    else:
-        q = -np.expm1(rate * (-width - GOMPERTZ_SLOPE / 12 * width**3 * rate))
-    return q, q / rate
+def through_groups(rates: Floats, ages: Sequence[AgeGroup], sex: str) -> tuple[Floats, Floats]:
+    """(age, ...) twice: the chance of dying in each group, and the years lived in it, for a life that enters it."""
+    rates = np.maximum(rates, _SMALLEST_RATE)
+    widths = np.array([1 if group.last is None else group.width for group in ages], dtype=rates.dtype)
+    widths = widths.reshape(-1, *[1] * (rates.ndim - 1))
+    # 1 - exp(-x) is 2t / (1 + t) with t = tanh(x / 2): as exact for small x as expm1, and twice as quick.
+    q = rates * (GOMPERTZ_SLOPE / 24 * widths**3)
+    q += widths / 2
+    q *= rates
+    np.tanh(q, out=q)
+    q /= q + 1
+    q *= 2
+    for index, group in enumerate(ages):
+        if group.last is None:
+            q[index] = 1
+        elif group.first == 0 or (group.first, group.last) == (1, 4):
+            rate, width = rates[index], group.width
+            q[index] = np.minimum(
+                width * rate / (1 + (width - _childhood_years_lived(rate, group, sex)) * rate), 1
+            )
+    return q, np.divide(q, rates, out=rates)
 
 
 def _childhood_years_lived(rate: Floats, group: AgeGroup, sex: str) -> Floats | float:
