@@ -74,7 +74,7 @@ class BreakpointModel(Model):
                 raise ModelError(
                     f"A breakpoint is set for '{cause}', which is not a modelled cause. {choices(cause, data.causes)}"
                 )
-        found = {}
+        found: dict[tuple[str, str], int] = {}
         for c, cause in enumerate(data.causes):
             for s, sex in enumerate(data.sexes):
                 if cause in chosen:

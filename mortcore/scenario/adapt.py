@@ -1,5 +1,7 @@
 """Starting scenarios, and carrying a scenario over when its data or selection change."""
 
+import numpy as np
+
 from mortcore.data.example import CAVEAT
 from mortcore.data.groupings import applicable_groupings
 from mortcore.data.mortality_data import MortalityData
@@ -52,9 +54,7 @@ def _with_usable_breakpoints(scenario: Scenario, data: MortalityData, changes: l
     if not isinstance(model, BreakpointModel) or model.breakpoints == "none":
         return scenario
     causes = model.breakpoint_causes(data.causes)
-    years = [year for year, used in zip(data.years, data.usable.any(axis=(0, 1, 2)), strict=True) if used][
-        :-1
-    ]
+    years = np.array(data.years)[data.usable.any(axis=(0, 1, 2))].tolist()[:-1]
     try:
         chosen = model.chosen_breakpoints(causes)
     except MortcoreError:

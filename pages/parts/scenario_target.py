@@ -1,6 +1,10 @@
-"""One cause's breakpoint and improvement target, with the past and the model's trend as anchors."""
+"""One cause's breakpoint and improvement target, with the past and the model's trend as anchors.
+
+Widget keys name the cause, so that a value still on its way for one cause never lands on the next.
+"""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -25,7 +29,8 @@ _METHODS = {"band": "These ages only", "drift": "Whole trend (SOA)"}
 
 def show(sex: str) -> tuple[str, Band | None]:
     """Draw the controls, and give the cause and ages on show. They stay usable when a setting is at fault."""
-    data, scenario = state.selected(), state.scenario()
+    data = state.selected()
+    baseline: Result | None
     try:
         baseline = state.result()
     except MortcoreError:
@@ -36,14 +41,12 @@ def show(sex: str) -> tuple[str, Band | None]:
             cause = cause_picker(data)
         with top[1]:
             _breakpoint(data, baseline, sex, cause)
-        position = _position(cause, sex)
-        target = _draft(cause, sex, baseline) if position is None else scenario.judgements[position]
-        assert isinstance(target, Improvement)
-        edit = partial(_edit, position, target)
+        position, target = _current(cause, sex, baseline)
+        edit = partial(_edit, cause, sex, baseline)
         with top[2]:
             ages = band_picker(
                 "Target ages",
-                "target_ages",
+                f"target_ages:{cause}",
                 data.ages,
                 target.ages,
                 lambda band: edit(ages=band),
@@ -55,7 +58,7 @@ def show(sex: str) -> tuple[str, Band | None]:
         with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
             if baseline:
                 _anchors(baseline, sex, cause, ages, target.years)
-            _target(position, target, sex, len(data.sexes) > 1)
+            _target(target, position is not None, edit, [sex] if len(data.sexes) > 1 else [])
     return cause, ages
 
 
@@ -91,7 +94,7 @@ def _breakpoint(data: MortalityData, result: Result | None, sex: str, cause: str
     bound(
         st.selectbox,
         f"Breakpoint (found: {found})" if found and model.detects else "Breakpoint",
-        "breakpoint",
+        f"breakpoint:{name}",
         current,
         change,
         options=list(dict.fromkeys([_AUTOMATIC, _NONE, *years[::-1], current])),
@@ -100,17 +103,17 @@ def _breakpoint(data: MortalityData, result: Result | None, sex: str, cause: str
     )
 
 
-def _position(cause: str, sex: str) -> int | None:
-    """Where the target that this card edits stands among the judgements."""
+def _current(cause: str, sex: str, result: Result | None) -> tuple[int | None, Improvement]:
+    """The target that this card edits and its place among the judgements, or else a draft with no place."""
     found = [
-        position
+        (position, judgement)
         for position, judgement in enumerate(state.scenario().judgements)
         if isinstance(judgement, Improvement)
         and judgement.enabled
         and judgement.cause in (cause, (cause,))
         and judgement.sex in (None, sex)
     ]
-    return found[-1] if found else None
+    return found[-1] if found else (None, _draft(cause, sex, result))
 
 
 def _draft(cause: str, sex: str, result: Result | None) -> Improvement:
@@ -130,11 +133,13 @@ def _whole_groups(band: Band) -> bool:
     return band[0] in [age.first for age in ages] and band[1] in [age.last for age in ages]
 
 
-def _edit(position: int | None, target: Improvement, **changes: Any) -> None:
+def _edit(cause: str, sex: str, result: Result | None, **changes: Any) -> None:
+    # Looked up afresh, because two quick edits can arrive together.
+    position, target = _current(cause, sex, result)
     judgements = list(state.scenario().judgements)
     drafts = state.view().setdefault("drafts", {})
     if changes.get("rate", 0) is None:
-        drafts[target.cause] = Improvement.checked(
+        drafts[cause] = Improvement.checked(
             {"rate": 0, **target.model_dump(include={"cause", "sex", "ages", "years", "apply"})}
         )
         judgements = [judgement for place, judgement in enumerate(judgements) if place != position]
@@ -143,11 +148,11 @@ def _edit(position: int | None, target: Improvement, **changes: Any) -> None:
     elif "rate" in changes:
         judgements.append(target.changed(**changes))
     else:
-        drafts[target.cause] = target.changed(**changes)
+        drafts[cause] = target.changed(**changes)
     state.edit(judgements=tuple(judgements))
 
 
-def _years(result: Result, target: Improvement, edit: Any) -> None:
+def _years(result: Result, target: Improvement, edit: Callable[..., None]) -> None:
     whole = (result.years[1], result.years[-1])
     years = target.years or whole
     first, last = min(years[0], whole[0]), max(years[1], whole[1])
@@ -155,7 +160,7 @@ def _years(result: Result, target: Improvement, edit: Any) -> None:
         bound(
             st.slider,
             "Target years",
-            "target_years",
+            f"target_years:{target.cause}",
             years,
             lambda years: edit(years=None if years == whole else years),
             min_value=first,
@@ -180,13 +185,12 @@ def _anchors(result: Result, sex: str, cause: str, ages: Band | None, years: tup
         st.metric(label, value, help=meaning + reading, width="content")
 
 
-def _target(position: int | None, target: Improvement, sex: str, both_sexes: bool) -> None:
-    edit = partial(_edit, position, target)
+def _target(target: Improvement, is_set: bool, edit: Callable[..., None], single_sexes: list[str]) -> None:
     bound(
         st.number_input,
         "Target improvement (% a year)",
-        "target_rate",
-        None if position is None else round(target.rate * 100, 10),
+        f"target_rate:{target.cause}",
+        round(target.rate * 100, 10) if is_set else None,
         lambda rate: edit(rate=None if rate is None else round(rate / 100, 12)),
         min_value=-99.0,
         max_value=99.0,
@@ -197,14 +201,14 @@ def _target(position: int | None, target: Improvement, sex: str, both_sexes: boo
         width=215,
         help="Positive when mortality falls, negative when it rises. Empty leaves the model's trend.",
     )
-    if both_sexes:
+    if single_sexes:
         bound(
             st.selectbox,
             "For",
-            "target_sex",
+            f"target_sex:{target.cause}",
             target.sex or "total",
             lambda choice: edit(sex=None if choice == "total" else choice),
-            options=["total", sex],
+            options=["total", *single_sexes],
             format_func=lambda choice: SEX_PLURAL[choice].capitalize(),
             width=130,
             help="Whether the target holds for each sex, or only for the one on show.",
@@ -212,7 +216,7 @@ def _target(position: int | None, target: Improvement, sex: str, both_sexes: boo
     bound(
         st.selectbox,
         "Moves",
-        "target_apply",
+        f"target_apply:{target.cause}",
         target.apply,
         lambda method: edit(apply=method),
         options=list(_METHODS),
@@ -224,6 +228,6 @@ def _target(position: int | None, target: Improvement, sex: str, both_sexes: boo
         "Remove target",
         on_click=state.guarded(edit),
         kwargs={"rate": None},
-        disabled=position is None,
+        disabled=not is_set,
         help=plain(f"Return {target.cause} to the model's trend."),
     )

@@ -39,7 +39,12 @@ def bound(
         # Only a pair as its default makes a slider a range.
         ends = options.get("options") or (options["min_value"], options["max_value"])
         options["value"] = (ends[0], ends[-1])
-    widget(label, key=key, on_change=state.guarded(lambda: change(st.session_state[key])), **options)
+
+    @state.guarded
+    def changed() -> None:
+        change(st.session_state[key])
+
+    widget(label, key=key, on_change=changed, **options)
     return value
 
 

@@ -1,0 +1,67 @@
+"""A dashboard server on a free loopback port, and a browser to drive it."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import Browser, sync_playwright
+
+DASHBOARD = (sys.executable, "-m", "mortcore", "app", "--headless", "--port")
+
+
+def streamlit_run(script: Path) -> tuple[str, ...]:
+    """The command that serves a script, up to its port."""
+    return sys.executable, "-m", "streamlit", "run", str(script), "--server.headless=true", "--server.port"
+
+
+@contextmanager
+def serving(command: Sequence[str] = DASHBOARD, folder: Path | None = None) -> Iterator[tuple[str, int]]:
+    """Run `command` with a port added, and an empty library. Gives its address and its process id."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:
+        server = subprocess.Popen(
+            [*command, str(port)],
+            cwd=folder or Path(__file__).parents[1],
+            env=os.environ | {"MORTCORE_HOME": home},
+            stdout=subprocess.DEVNULL,
+        )
+        try:
+            _wait_for(server, port)
+            yield f"http://localhost:{port}", server.pid
+        finally:
+            server.kill()
+            server.wait()
+
+
+def _wait_for(server: subprocess.Popen[bytes], port: int) -> None:
+    deadline = time.monotonic() + 120
+    while server.poll() is None and time.monotonic() < deadline:
+        try:
+            socket.create_connection(("localhost", port), timeout=1).close()
+            return
+        except OSError:
+            time.sleep(0.1)
+    raise RuntimeError(f"The server did not start: {server.args!r}")
+
+
+def find_chromium() -> str | None:
+    """The browser named by MORTCORE_CHROMIUM, or else one on the PATH."""
+    names = [os.environ.get("MORTCORE_CHROMIUM", "chromium"), "chromium-browser", "google-chrome", "chrome"]
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    """A headless browser."""
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium())
+        yield browser
+        browser.close()
