@@ -133,7 +133,7 @@ def _whole_groups(band: Band) -> bool:
     return band[0] in [age.first for age in ages] and band[1] in [age.last for age in ages]
 
 
-def _edit(cause: str, sex: str, result: Result | None, **changes: Any) -> None:
+def _edit(cause: str, sex: str, result: Result | None, /, **changes: Any) -> None:
     # Looked up afresh, because two quick edits can arrive together.
     position, target = _current(cause, sex, result)
     judgements = list(state.scenario().judgements)
