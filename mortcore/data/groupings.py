@@ -4,7 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from mortcore.data.cause_lists import GROUPINGS, REMAINDER, codes_in_use, grouping_codes
+from mortcore.data.cause_lists import (
+    GROUPINGS,
+    REMAINDER,
+    codes_in_use,
+    covers_all_deaths,
+    gbd_groups,
+    grouping_codes,
+)
 from mortcore.data.icd import Codes, format_codes, parse_codes, union
 from mortcore.errors import DataError, choices
 from mortcore.phrases import listed
@@ -16,6 +23,10 @@ Grouping = str | Mapping[str, Sequence[str]]
 
 # Rare codes that published lists file under different headings. They follow the rest of their cause.
 _MINOR = parse_codes("G45, H00-H95, R95, U00-U06")
+_GBD_NOTE = (
+    "Global Burden of Disease causes have no exact ICD-10 ranges, and are grouped by name as the SOA did: "
+    "all cirrhosis counts as Drug abuse, and tuberculosis as Respiratory."
+)
 
 
 class Causes(Protocol):
@@ -58,18 +69,25 @@ def plan_grouping(data: Causes, grouping: Grouping) -> Plan:
         groups = {name: [ranges] for name, ranges in shown.items()}
     else:
         title, shown = "This grouping", {}
-        groups = {name: [items] if isinstance(items, str) else list(items) for name, items in grouping.items()}
+        groups = {
+            name: [items] if isinstance(items, str) else list(items) for name, items in grouping.items()
+        }
         if not groups or not all(name.strip() and items for name, items in groups.items()):
             raise DataError("Each group needs a name and at least one cause or ICD-10 range. Fill them in.")
     by_name = all(item in data.causes for items in groups.values() for item in items)
     if not by_name and set(data.causes) <= {*groups, REMAINDER} and not _recoded(data, shown):
         return Plan({cause: [cause] for cause in data.causes}, {**shown, **data.icd})
+    if grouping == "soa-11" and not data.icd and set(data.causes) <= set(gbd := gbd_groups()):
+        members = {name: [cause for cause in data.causes if gbd[cause] == name] for name in groups}
+        return Plan(members, {}, (_GBD_NOTE,))
 
     homes, ranges = _sort_members(data, groups)
     notes = []
     if ranges:
         uncoded = [c for c in data.causes if c not in homes and c != REMAINDER and c not in data.icd]
-        if uncoded or (shown and REMAINDER in data.causes and REMAINDER not in data.icd):
+        coded = union(map(parse_codes, data.icd.values()))
+        hidden = shown and REMAINDER in data.causes and REMAINDER not in data.icd
+        if uncoded or (hidden and not covers_all_deaths(coded)):
             raise DataError(
                 f"{title} goes by ICD-10 code, and no codes are known for {listed(uncoded or [REMAINDER])}. "
                 "Keep the causes as they are, or group them by name in a grouping of your own."

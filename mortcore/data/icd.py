@@ -8,8 +8,6 @@ from operator import or_
 Codes = int
 """A set of four-character codes, one bit each from A00.0 to Z99.9, so that & and | are the set operations."""
 
-EVERY_CODE: Codes = (1 << 26_000) - 1
-
 _CODE = r"\*?([A-Z])(\d\d)(?:\.?(\d))?"
 _RANGE = re.compile(rf"{_CODE}(?:-{_CODE})?")
 

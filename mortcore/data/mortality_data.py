@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -148,8 +149,8 @@ class MortalityData:
         A group's cell is missing if any of its causes' is, since a partial sum would be too low.
         """
         members = {name: [self.cause_index(cause) for cause in causes] for name, causes in groups.items()}
-        used = [index for indices in members.values() for index in indices]
-        if twice := sorted({self.causes[index] for index in used if used.count(index) > 1}):
+        used = Counter(index for indices in members.values() for index in indices)
+        if twice := sorted(self.causes[index] for index, count in used.items() if count > 1):
             raise DataError(f"{listed(twice)} would be counted twice. Put each cause in one group only.")
         notes = []
         if rest := [index for index in range(len(self.causes)) if index not in used]:
@@ -242,7 +243,7 @@ class MortalityData:
             kept = tuple(self.sexes[row[0]] for row in rows)
         single = self.single_age_exposure
         # Where a sex has no exposure at an age, nobody is left there: the other sex is the total.
-        unknown = self.missing & ~self._extinct()[:, None]
+        unknown = self.missing & ~self.extinct()[:, None]
         return replace(
             self,
             deaths=self.deaths[rows].sum(axis=1),
@@ -266,7 +267,7 @@ class MortalityData:
             )
         start = band_slice(self.ages, (open_age, None)).start
         edges = np.arange(start + 1)
-        unknown = self.missing & ~self._extinct()[:, None]
+        unknown = self.missing & ~self.extinct()[:, None]
         return replace(
             self,
             deaths=np.add.reduceat(self.deaths, edges, axis=2),
@@ -275,7 +276,7 @@ class MortalityData:
             ages=(*self.ages[:start], AgeGroup(open_age, None)),
         )
 
-    def _extinct(self) -> Bools:
+    def extinct(self) -> Bools:
         """(sex, age, year): no exposure because nobody lives that long, as against exposure not known."""
         old = np.array([age.first >= 95 for age in self.ages])[:, None]
         below = np.where(self.exposure > 0, self.exposure, np.inf)

@@ -1,10 +1,8 @@
 """Whether the years of COVID-19 stand out in a data set."""
 
-import re
-
 import numpy as np
 
-from mortcore.data.icd import parse_codes
+from mortcore.data.cause_lists import is_covid
 from mortcore.data.mortality_data import MortalityData
 
 PANDEMIC = (2020, 2021, 2022)
@@ -24,12 +22,7 @@ def pandemic_years(data: MortalityData) -> tuple[int, ...]:
 
 
 def _has_covid_deaths(data: MortalityData) -> bool:
-    covid, special = parse_codes("U07"), parse_codes("U00-U99")
-    codes = [parse_codes(data.icd.get(cause, "")) for cause in data.causes]
-    named = [
-        bool(re.search(r"covid|sars-cov|coronavirus", cause, re.IGNORECASE) or (c & covid and not c & ~special))
-        for cause, c in zip(data.causes, codes, strict=True)
-    ]
+    named = [is_covid(cause, data.icd.get(cause, "")) for cause in data.causes]
     return bool(data.deaths[:, named][..., np.isin(data.years, PANDEMIC)].any())
 
 

@@ -1,70 +1,155 @@
 """Files in, checked data out."""
 
-import io
-from pathlib import Path
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
-import numpy as np
-import pandas as pd
+from mortcore.data.assembly.assembling import assemble
+from mortcore.data.counts import Counts
+from mortcore.data.mortality_data import MortalityData
+from mortcore.data.parsing.files import File, Given, open_files
+from mortcore.data.parsing.layout import tables_in
+from mortcore.data.parsing.table import Table
+from mortcore.data.parsing.words import key
+from mortcore.data.readers import eurostat, gbd, hcd, hmd, own_table, who, wonder
+from mortcore.data.report import Report
+from mortcore.data.request import NotAsked, NothingToRead, PopulationNeeded, Request
+from mortcore.errors import DataError, choices
 
-from mortcore.data.ages import age_groups
-from mortcore.data.cause_lists import codes_from_names, hcd_list
-from mortcore.data.mortality_data import ALL_CAUSES, MortalityData
-from mortcore.errors import DataError
+Progress = Callable[[float, str], object]
+"""Told the share that is done, from 0 to 1, and what comes next."""
+
+# A format has `recognises(table)` and `read(table, request)`. What none recognises is a user's own table.
+_FORMATS = (who, hcd, hmd, wonder, eurostat, gbd)
 
 
-def read(*files, population=None) -> MortalityData:
-    """Read deaths and exposures: paths, or (name, bytes) pairs."""
-    deaths = exposure = None
-    icd, caveat, names, who = {}, "", [], population or ""
-    for file in files:
+def read(
+    *files: Given,
+    population: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    years: tuple[int, int] | None = None,
+    splice: int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> MortalityData:
+    """Read deaths and exposures as they were downloaded. Formats are recognised by content, in any order.
+
+    `notes` on the result lists all that reading changed. Anything unusable or ambiguous raises a
+    MortcoreError that names the file, the place and the remedy.
+
+    Args:
+        files: paths, folders, zip or gzip archives, open binary files, or (name, bytes) pairs.
+        population: the one to take from files that hold several, and the name of any that name none.
+        columns: {role: header} for your own table, where the guess is wrong. The roles are sex, cause, age,
+            year, deaths, exposure, population, icd10, measure and value; a header of "" leaves one out.
+        years: the first and last year to read. Other years then cannot make the age groups coarser.
+        splice: the year in which a later source of deaths is scaled to an earlier one.
+        encoding: of text files that do not state theirs, such as "cp1250".
+        decimal: "." or ",", where numbers such as 1.234 leave it open.
+    """
+    return load(files, Request(population or None, columns or {}, years, splice, encoding, decimal))[0]
+
+
+def load(
+    files: Sequence[Given], request: Request, progress: Progress | None = None
+) -> tuple[MortalityData, Report]:
+    """As `read`, with the data report."""
+    if request.decimal not in (None, ".", ","):
+        raise DataError(f"The decimal mark cannot be '{request.decimal}'. Give a point or a comma.")
+    opened = open_files(files)
+    names = {file: who.country_names(file) for file in opened}
+    known = {code: name for held in names.values() for code, name in held.items()}
+    request = replace(
+        request, country_names=known, population=known.get(request.population or "", request.population)
+    )
+    if not (opened := [file for file in opened if not names[file]]):
+        raise DataError("No file of deaths or exposures was given. Give one or more.")
+
+    reader = _Reader(request)
+    done, size = 0, sum(file.size for file in opened) + 1
+    for file in opened:
+        if progress:
+            progress(0.8 * done / size, f"Reading {file.name}")
+        reader.take(file)
+        done += file.size
+    reader.finish()
+    if progress:
+        progress(0.8, "Checking and combining")
+    return assemble(reader.parts, request, reader.passed_over)
+
+
+def own_tables(files: Sequence[Given], encoding: str | None = None) -> list[Table]:
+    """The readable tables that are in no known format, whose columns the user may need to name."""
+    tables = []
+    for file in open_files(files):
         try:
-            name, raw = file if isinstance(file, tuple) else (Path(file).name, Path(file).read_bytes())
-            names.append(name)
-            if b"Female" in raw[:400] and b"Total" in raw[:400]:
-                t = pd.read_csv(io.BytesIO(raw[raw.index(b"Year") :]), sep=r"\s+", na_values=".")
-                t = t.rename(columns=str.lower).melt(["year", "age"], ["female", "male"], "sex")
-                t["age"] = t["age"].astype(str).str.extract(r"(\d+)")[0].astype(int).clip(upper=100)
-                if b"Deaths" in raw[:200]:
-                    deaths, top = t.assign(cause=ALL_CAUSES), None
-                else:
-                    exposure = t
-            elif b"agf" in raw[:200]:
-                t = pd.read_csv(io.BytesIO(raw), na_values=".").query("sex < 3")
-                t["sex"], who = t["sex"].map({1: "male", 2: "female"}), t["country"].iloc[0]
-                k, end = "d" if "d0" in t else "e", 80 + 5 * t["agf"].min()
-                ages = {f"{k}{a}": a for a in [0, 1, *range(5, end, 5)]} | {f"{k}{end}p": end}
-                if k == "d":
-                    known = hcd_list(t["cause"].max())
-                    t, icd = t.query("cause > 0"), dict(known.values())
-                    t["cause"] = t["cause"].map(lambda c, known=known: known[c][0])
-                    deaths = t.rename(columns=ages).melt(["sex", "cause", "year"], list(ages.values()), "age")
-                    top = None
-                else:
-                    exposure = t.rename(columns=ages).melt(["sex", "year"], list(ages.values()), "age")
-            else:
-                t = pd.read_csv(io.BytesIO(raw), dtype={"age": str}, float_precision="round_trip")
-                t = t.assign(sex=t.get("sex", "total"), cause=t.get("cause", ALL_CAUSES))
-                last = t["age"].iloc[-1]
-                top = None if "+" in last else int(last.split("-")[-1])
-                t["age"] = t["age"].str.extract(r"(\d+)")[0].astype(int)
-                deaths = t.assign(value=t["deaths"])
-                exposure = t.assign(value=t["exposure"]).drop_duplicates(["sex", "age", "year"])
-                icd, caveat = codes_from_names(list(t["cause"].unique())), t.get("caveat", [""])[0]
-        except (OSError, ValueError, KeyError) as error:
-            raise DataError(f"{file if not isinstance(file, tuple) else file[0]} cannot be read.") from error
-    if deaths is None or exposure is None:
-        raise DataError("Both deaths and exposures are needed. Add the other file.")
-    sexes, causes, starts = sorted(set(deaths["sex"])), list(deaths["cause"].unique()), sorted(set(deaths["age"]))
-    years = sorted(set(deaths["year"]) & set(exposure["year"]))
-    exposure["age"] = np.array(starts)[np.searchsorted(starts, exposure["age"].astype(int), "right") - 1]
+            if not who.is_raw(file) and not who.country_names(file):
+                tables += [table for table in tables_in(file, encoding) if _format_of(table) is None]
+        except DataError:
+            continue
+    return tables
 
-    def cube(t, **axes):
-        cells = t.groupby(list(axes))["value"].sum(min_count=1).reindex(pd.MultiIndex.from_product(axes.values()))
-        return cells.to_numpy(float).reshape([len(a) for a in axes.values()])
 
-    d = cube(deaths, sex=sexes, cause=causes, age=starts, year=years)
-    e = np.nan_to_num(cube(exposure, sex=sexes, age=starts, year=years))
-    return MortalityData(
-        d, e, np.isnan(d), tuple(sexes), tuple(causes), age_groups(starts, top), tuple(map(int, years)),
-        who, ", ".join(names), icd=icd, caveat=caveat,
-    )  # fmt: skip
+def _format_of(table: Table) -> Callable[[Table, Request], list[Counts]] | None:
+    return next((known.read for known in _FORMATS if known.recognises(table)), None)
+
+
+class _Reader:
+    """Gathers the counts in each file. A file of many populations waits, in case the others name one."""
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        self.parts: list[Counts] = []
+        self.passed_over: list[str] = []
+        self._headers: list[str] = []
+        self._waiting: list[tuple[File, PopulationNeeded]] = []
+
+    def take(self, file: File) -> None:
+        try:
+            self.parts += self._counts(file, self.request)
+        except PopulationNeeded as choice:
+            self._waiting.append((file, choice))
+        except NothingToRead as reason:
+            if not file.packed and not isinstance(reason, NotAsked):
+                raise
+            self.passed_over.append(f"Not used: {reason}")
+
+    def finish(self) -> None:
+        named = {part.population for part in self.parts} - {""}
+        if self._waiting and (len(named) != 1 or self.request.population):
+            first = self._waiting[0][1]
+            options = sorted({name for _, choice in self._waiting for name in choice.populations})
+            raise PopulationNeeded(str(first), options)
+        for file, choice in self._waiting:
+            try:
+                self.parts += self._counts(file, replace(self.request, population=min(named)))
+            except NotAsked as reason:
+                if not file.packed and len(self._waiting) == 1:
+                    raise PopulationNeeded(
+                        f"{reason} The other files are for {min(named)}.", choice.populations
+                    ) from None
+                self.passed_over.append(f"Not used: {reason}")
+        if not self.parts:
+            raise DataError(" ".join(reason.removeprefix("Not used: ") for reason in self.passed_over[:3]))
+        for role, header in self.request.columns.items():
+            if header and key(header) not in map(key, self._headers):
+                raise DataError(
+                    f"No table has a column '{header}' for the {role}. {choices(header, self._headers)}"
+                )
+
+    def _counts(self, file: File, request: Request) -> list[Counts]:
+        """The counts in a file. Sheets without any are passed over if another has some."""
+        found, reasons = [], []
+        for table in self._tables(file, request):
+            self._headers += table.header
+            try:
+                found += (_format_of(table) or own_table.read)(table, request)
+            except NothingToRead as reason:
+                reasons.append(reason)
+        if not found:
+            raise reasons[0]
+        self.passed_over += [f"Not used: {reason}" for reason in reasons]
+        return found
+
+    @staticmethod
+    def _tables(file: File, request: Request) -> Iterator[Table]:
+        return iter([who.streamed(file, request)]) if who.is_raw(file) else tables_in(file, request.encoding)

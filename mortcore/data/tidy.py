@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from mortcore.data.ages import age_groups
 from mortcore.data.cause_lists import REMAINDER, codes_from_names
 from mortcore.data.mortality_data import MortalityData
 
@@ -24,3 +25,15 @@ def tidy_table(data: MortalityData) -> pd.DataFrame:
     if data.caveat:
         table["caveat"] = data.caveat
     return table
+
+
+def template_table() -> pd.DataFrame:
+    """A tidy table of made-up numbers, to be overwritten with the user's own."""
+    ages = age_groups([0, 1, *range(5, 100, 5)])
+    years = (2017, 2018, 2019)
+    exposure = np.full((2, len(ages), len(years)), 100_000.0)
+    rates = np.array([2e-4 + 1e-5 * np.exp(0.095 * age.middle) for age in ages])[:, None]
+    deaths = np.round((rates * exposure)[:, None] * np.array([1.0, 1.5])[:, None, None])
+    causes = ("Your first cause", "All your other causes")
+    made_up = MortalityData(deaths, exposure, deaths < 0, ("female", "male"), causes, ages, years)
+    return tidy_table(made_up).astype({"deaths": int, "exposure": int})

@@ -1,0 +1,1 @@
+"""From the counts in each file to one data set."""

@@ -1,0 +1,98 @@
+"""From what the readers found to one data set, with an account of how."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mortcore.data.assembly.deaths import one_series
+from mortcore.data.assembly.identity import population_of, refuse_other_people, unnamed_files
+from mortcore.data.assembly.merging import merged, overlaid
+from mortcore.data.assembly.pairing import deaths_from_rates, paired, refuse_few_years
+from mortcore.data.counts import KNOWN_AGES, Counts
+from mortcore.data.mortality_data import MortalityData
+from mortcore.data.report import Report, reconciled
+from mortcore.data.request import Caution, DeathsNeeded, FileNeeded, Request
+from mortcore.errors import DataError
+from mortcore.phrases import listed
+
+_EXPOSURES = (
+    "Add a file of exposures for the same population: HCD's _e.csv, HMD's Exposures_1x1.txt, WHO's pop, "
+    "Eurostat's demo_pjan, or your own table with sex, age, year and exposure."
+)
+
+
+def assemble(
+    parts: Sequence[Counts], request: Request, passed_over: Sequence[str]
+) -> tuple[MortalityData, Report]:
+    """The data that the parts make together. `passed_over` says why other files were not used."""
+    population = population_of(parts, request.population)
+    parts = _with_kinds(parts)
+    of_kind = {
+        kind: [part for part in parts if part.kind == kind] for kind in ("deaths", "rates", "exposure")
+    }
+    aside = "".join(f" Also: {reason}" for reason in passed_over[:2])
+    if not (dying := of_kind["deaths"] or of_kind["rates"]):
+        raise DeathsNeeded(
+            f"There are exposures in {_names(parts)}, but no deaths. Add the file of deaths.{aside}"
+        )
+    try:
+        refuse_few_years(_names(dying), sorted({year for part in dying for year in part.held_years}))
+    except DataError as error:
+        raise FileNeeded(f"{error}{aside}") from None
+    if not of_kind["exposure"]:
+        raise FileNeeded(f"There are deaths in {_names(dying)}, but no exposures. {_EXPOSURES}{aside}")
+
+    exposure = _exposure(of_kind["exposure"])
+    if not of_kind["deaths"]:
+        dying = [deaths_from_rates(rates, exposure) for rates in dying]
+    deaths, stated = one_series(dying, request.splice)
+    data, pairing_notes = paired(deaths, exposure)
+    data = replace(data, population=population)
+    notes = [*deaths.notes, *exposure.notes, *pairing_notes, *passed_over]
+    if of_kind["deaths"] and of_kind["rates"]:
+        notes.append(f"The rates in {_names(of_kind['rates'])} are not needed beside the deaths.")
+    if request.population is None:
+        notes += unnamed_files(parts, data)
+    report = reconciled(parts, deaths, stated, data, notes)
+    return data.noted(*map(str, report.notes)), report
+
+
+def _names(parts: Sequence[Counts]) -> str:
+    return listed(dict.fromkeys(part.name for part in parts), 4)
+
+
+def _with_kinds(parts: Sequence[Counts]) -> list[Counts]:
+    """Tables that do not say what they count: exposures are far larger than deaths."""
+    sizes = [float(np.nanmean(np.nansum(part.low[:, :, KNOWN_AGES], axis=(1, 2)))) for part in parts]
+    known = {part.kind for part in parts}
+    settled = []
+    for part, size in zip(parts, sizes, strict=True):
+        if part.kind == "unsaid":
+            if np.nanmedian(part.low) < 1 and np.nansum(part.low % 1):
+                raise DataError(f"{part.name} seems to hold rates. Give numbers of deaths and exposures.")
+            if len(parts) == 1:
+                raise FileNeeded(
+                    f"{part.name} does not say whether it holds deaths or exposures. Add the other file; both are needed."
+                )
+            people = size > 5 * min(sizes) or (
+                bool({"deaths", "rates"} & known) and "exposure" not in known and size == max(sizes)
+            )
+            note = f"{part.name} does not say what it counts, and by its size is read as "
+            part = replace(part, kind="exposure" if people else "deaths")
+            part = part.noted(Caution(f"{note}{part.kind}. To be sure, put that word in its name."))
+        settled.append(part)
+    return settled
+
+
+def _exposure(parts: Sequence[Counts]) -> Counts:
+    """A file of exposures comes before the population printed beside deaths, if they share years."""
+    separate = [part for part in parts if not part.beside_deaths]
+    beside = [part for part in parts if part.beside_deaths]
+    if not separate or not beside:
+        return merged(parts)
+    exposure, own = merged(separate), merged(beside)
+    refuse_other_people(own, exposure)
+    if not set(own.held_years) & set(exposure.held_years):
+        return overlaid([exposure, own])
+    return exposure.noted(f"Exposures come from {exposure.name}, not from the population in {own.name}.")

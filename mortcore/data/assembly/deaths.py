@@ -1,0 +1,144 @@
+"""One series of deaths from all the files that hold any."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mortcore.data.assembly.completing import completed
+from mortcore.data.assembly.merging import Disagreement, merged, overlaid
+from mortcore.data.assembly.splicing import spliced
+from mortcore.data.cause_lists import ALL_CAUSES, covers_all_deaths
+from mortcore.data.counts import KNOWN_AGES, Counts, common_ages
+from mortcore.data.icd import parse_codes, union
+from mortcore.data.request import Caution
+from mortcore.errors import DataError
+from mortcore.phrases import year_spans
+
+
+def one_series(parts: Sequence[Counts], splice: int | None) -> tuple[Counts, dict[int, float]]:
+    """Exact deaths by causes that do not overlap, and the total that the files state for each year."""
+    series = _by_list(parts, splice)
+    by_cause = [counts for counts in series if counts.causes != (ALL_CAUSES,)]
+    totals = [counts for counts in series if counts.causes == (ALL_CAUSES,)] if by_cause else []
+    ranked = sorted(
+        by_cause or series, key=lambda c: (c.selection, -len(c.held_years), not c.icd, -len(c.causes))
+    )
+    chosen: list[Counts] = []
+    notes = []
+    for counts in ranked:
+        wider = next((other for other in chosen if set(counts.held_years) <= set(other.held_years)), None)
+        if wider and (splice is None or counts.source == wider.source != "Own table"):
+            notes.append(f"{counts.name} is not used, since {wider.name} covers its years.")
+        else:
+            chosen.append(counts)
+    if splice is not None and len(chosen) < 2:
+        raise DataError(
+            "There is only one source of deaths, so nothing to splice. Leave the splice year out."
+        )
+
+    whole, stated = None, {}
+    for counts in sorted(chosen, key=lambda counts: (counts.held_years[-1], counts.held_years[0])):
+        part, own = completed(_with_totals(counts, totals))
+        if whole is None:
+            whole, stated = part, own
+        else:
+            joint = splice or max(set(whole.held_years) & set(part.held_years), default=None)
+            # Scaled years no longer match their own file's totals.
+            stated = own | stated if joint is None else {y: n for y, n in stated.items() if y <= joint}
+            whole = spliced(whole, part, splice)
+    assert whole is not None
+    for total in totals:
+        if not set(total.files) <= set(whole.files):
+            notes.append(_cross_check(whole, total))
+    return whole.noted(*notes), stated
+
+
+def _by_list(parts: Sequence[Counts], splice: int | None) -> list[Counts]:
+    lists: dict[tuple[str, str, bool], list[Counts]] = {}
+    for part in parts:
+        lists.setdefault((part.source, part.cause_list, part.causes == (ALL_CAUSES,)), []).append(part)
+    series = []
+    for alike in lists.values():
+        try:
+            whole = merged(alike)
+            _refuse_mixed_lists(alike)
+            series.append(_no_longer_a_selection(whole) if len(alike) > 1 else whole)
+        except Disagreement:
+            if splice is None and alike[0].kind == "deaths" and not _different_lists(alike):
+                raise
+            series += alike
+    return series
+
+
+def _different_lists(parts: Sequence[Counts]) -> bool:
+    """Own tables that each hold all deaths, as their ICD codes show, under different causes."""
+    whole = [
+        p
+        for p in parts
+        if p.source == "Own table" and covers_all_deaths(union(map(parse_codes, p.icd.values())))
+    ]
+    return len(whole) == len(parts) and len({frozenset(part.icd.values()) for part in whole}) > 1
+
+
+def _refuse_mixed_lists(parts: Sequence[Counts]) -> None:
+    """Own tables may split one list between them, but two whole lists would count each death twice."""
+    if len(parts) == 1 or parts[0].source != "Own table":
+        return
+    names = [{cause.casefold() for cause in part.causes} - {ALL_CAUSES.casefold()} for part in parts]
+    for at, one in enumerate(parts):
+        for other, theirs in zip(parts[at + 1 :], names[at + 1 :], strict=True):
+            mine = names[at]
+            shared_years = set(one.held_years) & set(other.held_years)
+            if (
+                mine - theirs
+                and theirs - mine
+                and (not shared_years or mine & theirs or _different_lists(parts))
+            ):
+                raise Disagreement(
+                    f"{one.name} and {other.name} list different causes, such as '{min(mine - theirs)}' and "
+                    f"'{min(theirs - mine)}'. Give the causes the same names in both, or load one file."
+                )
+
+
+def _no_longer_a_selection(counts: Counts) -> Counts:
+    """Exports of a few causes each can together hold them all."""
+    whole = covers_all_deaths(union(map(parse_codes, counts.icd.values())))
+    return replace(counts, selection=counts.selection and not whole)
+
+
+def _with_totals(counts: Counts, totals: Sequence[Counts]) -> Counts:
+    """Add a file of all deaths as the total: the source's own, or any where the causes are only some."""
+    for total in totals:
+        ages = common_ages([*counts.ages, *total.ages])
+        own = total.source == counts.source and set(counts.ages) <= set(ages)
+        if (own or counts.selection) and set(total.held_years) & set(counts.held_years):
+            ages = tuple(
+                a for a in ages if any(a.first <= b.first <= (a.last or b.first) for b in counts.ages)
+            )
+            if ages != common_ages([*ages, *total.ages]):
+                # Its totals over ages, and its unknown ages, then cover people that the causes do not.
+                total = total.holding(
+                    np.where(np.arange(total.low.shape[2])[:, None] < len(total.ages), total.low, np.nan)
+                )
+            total = total.on(sexes=counts.sexes, ages=ages, years=counts.years)
+            both = overlaid([replace(counts, exhaustive=False), replace(total, exhaustive=False)])
+            return replace(both, selection=counts.selection)
+    return counts
+
+
+def _cross_check(deaths: Counts, total: Counts) -> str:
+    ages = common_ages([*deaths.ages, *total.ages])
+    ours = deaths.on(ages=ages).low[:, :, KNOWN_AGES].sum(axis=1)
+    theirs = total.on(sexes=deaths.sexes, ages=ages, years=deaths.years).low[:, 0, KNOWN_AGES]
+    both = ~np.isnan(ours + theirs)
+    if not theirs[both].any():
+        return f"{total.name} is not used: it has no causes, and no cells in common with {deaths.name}."
+    ratio = ours[both].sum() / theirs[both].sum()
+    years = year_spans(np.array(deaths.years)[both.any(axis=(0, 1))])
+    note = f"{total.name} serves only as a check: in {years} the causes hold {ratio:.2%} of its deaths."
+    return (
+        note
+        if abs(ratio - 1) < 0.02
+        else Caution(f"{note} Check that both are for the same people and all causes.")
+    )

@@ -1,0 +1,69 @@
+"""Making sure that all the files are about the same people."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mortcore.data.counts import KNOWN_AGES, Counts, common_ages
+from mortcore.data.mortality_data import MortalityData
+from mortcore.data.parsing.populations import population_name, same_population
+from mortcore.data.request import Caution, PopulationNeeded
+from mortcore.errors import DataError
+from mortcore.phrases import listed
+
+# Death rates at ages 60-79 lie well within these in every country since 1970.
+_PLAUSIBLE = (0.004, 0.075)
+
+
+def population_of(parts: Sequence[Counts], asked: str | None) -> str:
+    """The one population that the files name, or else the user does; empty if nobody does."""
+    named: dict[str, str] = {}
+    for part in parts:
+        if part.population and not any(same_population(part.population, name) for name in named):
+            named[part.population] = part.name
+    if len(named) > 1:
+        raise PopulationNeeded(
+            f"These files are for different populations: {listed(f'{n} ({file})' for n, file in named.items())}. "
+            "Load deaths and exposures of one population.",
+            sorted(named),
+        )
+    return next(iter(named), population_name(asked or ""))
+
+
+def unnamed_files(parts: Sequence[Counts], data: MortalityData) -> list[str]:
+    """Where some files name their population and others do not: a caution, or a refusal if the rates are absurd."""
+    unnamed = dict.fromkeys(file for part in parts if not part.population for file in part.files)
+    if not unnamed or not data.population:
+        return []
+    cells = np.ix_(
+        range(len(data.sexes)),
+        [a.first >= 60 and a.first + a.width <= 80 for a in data.ages],
+        np.array(data.years) >= 1970,
+    )
+    if lives := data.exposure[cells].sum():
+        rate = data.deaths.sum(axis=1)[cells].sum() / lives
+        if not _PLAUSIBLE[0] < rate < _PLAUSIBLE[1]:
+            raise DataError(
+                f"{listed(unnamed)} names no population, and does not look like {data.population}: together the "
+                f"files give {1000 * rate:.1f} deaths a year per 1,000 people at ages 60-79. Load files of one "
+                f"population or, if they are, say so (--population '{data.population}')."
+            )
+    return [
+        Caution(
+            f"{listed(unnamed)} names no population, and is taken to be {data.population} like the other files. "
+            f"Check that it is, and confirm it (--population '{data.population}')."
+        )
+    ]
+
+
+def refuse_other_people(own: Counts, separate: Counts) -> None:
+    """A deaths file's own population shows whether a separate exposure file is for the same people."""
+    ages = common_ages([*own.ages, *separate.ages])
+    ours = own.on(ages=ages).low[:, :, KNOWN_AGES]
+    theirs = separate.on(sexes=own.sexes, ages=ages, years=own.years).low[:, :, KNOWN_AGES]
+    both = ~np.isnan(ours + theirs)
+    if abs(theirs[both].sum() - ours[both].sum()) > 0.05 * ours[both].sum():
+        raise DataError(
+            f"{own.name} has {ours[both].sum():,.0f} person-years where {separate.name} has "
+            f"{theirs[both].sum():,.0f}, so they are not the same population. Leave one of them out."
+        )

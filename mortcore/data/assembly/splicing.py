@@ -1,0 +1,106 @@
+"""A later source joined to an earlier one, as in appendix 3 of the SOA's 2019 report."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mortcore.data.assembly.merging import overlaid
+from mortcore.data.cause_lists import GROUPINGS, REMAINDER, grouping_codes
+from mortcore.data.counts import KNOWN_AGES, Counts, common_ages
+from mortcore.data.groupings import plan_grouping, refusal
+from mortcore.data.request import Caution
+from mortcore.errors import DataError
+from mortcore.phrases import listed, year_spans
+
+_ENOUGH = 10
+
+
+def spliced(earlier: Counts, later: Counts, year: int | None) -> Counts:
+    """The earlier deaths up to an overlap year, then the later ones scaled to match them in that year.
+
+    Each sex, cause and age has its own factor. Where either source has under ten deaths, a ratio would be
+    noise, and the factor for the cause over all ages is used. The year is the last shared one, unless given.
+    """
+    earlier, later = _same_causes(earlier, later)
+    shared = sorted(set(earlier.held_years) & set(later.held_years))
+    if year is not None and year not in shared:
+        both = (
+            f"Choose from {year_spans(shared)}." if shared else "Export one with a year that the other has."
+        )
+        raise DataError(
+            f"{earlier.name} and {later.name} do not both cover {year}, so they cannot be spliced there. {both}"
+        )
+    if not shared:
+        note = (
+            f"{earlier.name} and {later.name} share no year, so they are joined without scaling. A jump where "
+            "they meet may come from the change of source: export one with a year that the other has."
+        )
+        return overlaid([earlier, later]).noted(Caution(note))
+    year = shared[-1] if year is None else year
+    if year == later.held_years[-1]:
+        raise DataError(f"{later.name} has nothing after {year} to splice on. Choose an earlier year.")
+    sexes = earlier.sexes if earlier.sexes == later.sexes else _shared_sexes(earlier, later)
+    ages = common_ages([*earlier.ages, *later.ages])
+    before = earlier.on(sexes=sexes, ages=ages, years=range(earlier.years[0], year + 1))
+    after = later.on(sexes=sexes, causes=earlier.causes, ages=ages, years=range(year, later.years[-1] + 1))
+    old, new = before.low[..., -1:], after.low[..., :1]
+    both_known = ~np.isnan(old + new)[:, :, KNOWN_AGES]
+    old_sum, new_sum = (
+        part[:, :, KNOWN_AGES].sum(axis=2, where=both_known, keepdims=True) for part in (old, new)
+    )
+    pooled = np.where(np.minimum(old_sum, new_sum) >= _ENOUGH, old_sum / np.maximum(new_sum, _ENOUGH), 1.0)
+    factor = np.where(np.minimum(old, new) >= _ENOUGH, old / np.maximum(new, _ENOUGH), pooled)
+    ratios = (old_sum.sum(axis=(0, 2, 3)) + 1) / (new_sum.sum(axis=(0, 2, 3)) + 1)
+    note = (
+        f"{later.name} continues {earlier.name} after {year}, scaled by sex, cause and age to match it in "
+        f"{year}. The causes' factors run from {ratios.min():.2f} to {ratios.max():.2f}."
+    )
+    notes = [note]
+    if far := [c for c, ratio in zip(before.causes, ratios, strict=True) if not 0.8 < ratio < 1.25]:
+        notes.append(
+            Caution(f"The spliced sources differ by over 20% for {listed(far)}. Check how each defines them.")
+        )
+    after = after.holding(after.low * factor).on(years=after.years[1:])
+    return overlaid([before, after]).noted(*notes)
+
+
+def _shared_sexes(one: Counts, other: Counts) -> tuple[str, ...]:
+    sexes = tuple(sex for sex in one.sexes if sex in other.sexes)
+    if not sexes and ("female", "male") not in (one.sexes, other.sexes):
+        raise DataError(f"{one.name} and {other.name} are for different sexes. Export both by sex.")
+    return sexes or ("total",)
+
+
+def _same_causes(one: Counts, other: Counts) -> tuple[Counts, Counts]:
+    """Both on one cause list: their own, or the first built-in grouping that suits both."""
+    if set(one.causes) == set(other.causes):
+        return one, other
+    for name in GROUPINGS:
+        if not refusal(one, name) and not refusal(other, name):
+            first, second = _grouped(one, name), _grouped(other, name)
+            causes = list(dict.fromkeys([*first.causes, *second.causes]))
+            first, second = (_padded(part, causes) for part in (first, second))
+            return first.noted(
+                f"{one.name} and {other.name} list different causes, and are joined as {name}."
+            ), second
+    raise DataError(
+        f"{one.name} and {other.name} list different causes, and no built-in grouping suits both. "
+        "Import each with a grouping of your own that gives the same groups, then load the two results together."
+    )
+
+
+def _grouped(counts: Counts, grouping: str) -> Counts:
+    plan = plan_grouping(counts, grouping)
+    home = {cause: group for group, causes in plan.members.items() for cause in causes}
+    homes = np.array([home.get(cause, REMAINDER) for cause in counts.causes])
+    groups = tuple(group for group in dict.fromkeys([*plan.members, REMAINDER]) if group in homes)
+    values = np.stack([counts.low[:, homes == group].sum(axis=1) for group in groups], axis=1)
+    icd = grouping_codes(grouping) if counts.icd else {}
+    return replace(counts.holding(values), causes=groups, icd=icd, exhaustive=False).noted(*plan.notes)
+
+
+def _padded(counts: Counts, causes: list[str]) -> Counts:
+    """Causes add up to all deaths, so a group that one source lacks has none there."""
+    values = counts.on(causes=causes).low.copy()
+    values[:, [cause not in counts.causes for cause in causes]] = 0 * counts.low[:, :1]
+    return replace(counts.holding(values), causes=tuple(causes))

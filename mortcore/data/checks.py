@@ -1,0 +1,178 @@
+"""What may be wrong with a data set that could be read, each with a remedy."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from mortcore.arrays import Bools, Floats
+from mortcore.data.cause_lists import is_covid
+from mortcore.data.mortality_data import MortalityData
+from mortcore.data.pandemic import PANDEMIC, pandemic_years
+from mortcore.phrases import listed, year_spans
+
+# A step counts as a break if it is this large in log rates, and this many times the usual change.
+_BREAK, _UNUSUAL = 0.10, 5.0
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One problem and what to do about it. `topic` is a few words for a heading."""
+
+    topic: str
+    problem: str
+    remedy: str
+
+    def __str__(self) -> str:
+        return f"{self.problem} {self.remedy}"
+
+
+def check(data: MortalityData) -> list[Finding]:
+    """Gaps, absent exposures, impossible rates, partial years, likely coding breaks and pandemic years."""
+    checks = (
+        _gaps,
+        _no_exposure,
+        _impossible_rates,
+        _too_few_deaths,
+        _partial_year,
+        _coding_breaks,
+        _pandemic,
+    )
+    return [finding for one in checks for finding in one(data)]
+
+
+def _where(data: MortalityData, cells: Bools) -> str:
+    """The ages and years of a (sex, age, year) mask."""
+    ages = [str(age) for age, some in zip(data.ages, cells.any(axis=(0, 2)), strict=True) if some]
+    at = "all ages" if len(ages) == len(data.ages) else f"age {listed(ages, 4)}"
+    return f"{at} in {year_spans(np.array(data.years)[cells.any(axis=(0, 1))])}"
+
+
+def _empty_years(data: MortalityData) -> Bools:
+    return data.missing.all(axis=(0, 1, 2))
+
+
+def _gaps(data: MortalityData) -> Iterator[Finding]:
+    if (empty := _empty_years(data)).any():
+        yield Finding(
+            "Missing years",
+            f"There are no data for {year_spans(np.array(data.years)[empty])}.",
+            "The fit bridges the gap. Add the files for those years, or start after them.",
+        )
+    gaps = data.missing & (data.exposure > 0)[:, None] & ~empty
+    if gaps.any():
+        causes = [cause for cause, some in zip(data.causes, gaps.any(axis=(0, 2, 3)), strict=True) if some]
+        yield Finding(
+            "Gaps",
+            f"Deaths are missing in {gaps.sum():,} of {gaps.size:,} cells: {listed(causes, 4)}, at "
+            f"{_where(data, gaps.any(axis=1))}.",
+            "They carry no weight in the fit. If they mean no deaths, write 0; if the file was cut short, "
+            "download it again.",
+        )
+
+
+def _no_exposure(data: MortalityData) -> Iterator[Finding]:
+    if (none := (data.exposure == 0) & ~data.extinct() & ~_empty_years(data)).any():
+        yield Finding(
+            "No exposure",
+            f"There is no exposure at {_where(data, none)}, so any deaths there carry no weight.",
+            "Add the exposures, or leave those ages or years out.",
+        )
+
+
+def _impossible_rates(data: MortalityData) -> Iterator[Finding]:
+    deaths = data.deaths.sum(axis=1)
+    young = np.array([age.first < 90 for age in data.ages])[:, None]
+    if (over := young & (deaths > data.exposure) & (deaths > 5)).any():
+        yield Finding(
+            "More deaths than people",
+            f"Deaths exceed the exposure at {_where(data, over)}.",
+            "Check those rows for a slip, and that exposures are in persons.",
+        )
+    # Ten times or a tenth of both neighbouring years is a slipped decimal mark or digit.
+    lives = np.log(np.where(data.exposure > 100, data.exposure, np.nan))
+    up, down = lives[..., 1:-1] - lives[..., :-2], lives[..., 1:-1] - lives[..., 2:]
+    if (slip := (up * down > 0) & (np.minimum(np.abs(up), np.abs(down)) > np.log(5))).any():
+        yield Finding(
+            "Odd exposures",
+            f"Exposure is far from the years on both sides at {_where(data, np.pad(slip, ((0, 0), (0, 0), (1, 1))))}.",
+            "Check those rows for a misplaced decimal mark.",
+        )
+
+
+def _too_few_deaths(data: MortalityData) -> Iterator[Finding]:
+    old = [age.first >= 70 for age in data.ages]
+    lives = (data.exposure * ~data.missing.any(axis=1))[:, old].sum()
+    deaths = (data.deaths * ~data.missing.any(axis=1, keepdims=True))[:, :, old].sum()
+    if lives > 1000 and deaths < 0.01 * lives:
+        yield Finding(
+            "Too few deaths",
+            f"Only {1000 * deaths / lives:.1f} in 1,000 people aged 70 and over die each year, so life "
+            "expectancy will be far too high.",
+            "The causes must add up to all deaths: add the other causes, or rows for 'All causes'.",
+        )
+
+
+def _steps(data: MortalityData, together: bool) -> tuple[Floats, Floats]:
+    """(cause, year - 1): the yearly change in log rates on the earlier year's people, and its Poisson error."""
+    deaths, missing = data.deaths, data.missing
+    if together:
+        deaths, missing = deaths.sum(axis=1, keepdims=True), missing.any(axis=1, keepdims=True)
+    both = ~missing[..., 1:] & ~missing[..., :-1]
+    growth = data.exposure[..., :-1] / np.where(data.exposure[..., 1:] > 0, data.exposure[..., 1:], np.inf)
+    before = (deaths[..., :-1] * both).sum(axis=(0, 2))
+    after = (deaths[..., 1:] * both * growth[:, None]).sum(axis=(0, 2))
+    change = np.where(both.any(axis=(0, 2)), np.log((after + 1) / (before + 1)), np.nan)
+    return change, np.sqrt(1 / (after + 1) + 1 / (before + 1))
+
+
+def _partial_year(data: MortalityData) -> Iterator[Finding]:
+    change, error = (values[0] for values in _steps(data, together=True))
+    year = data.years[-1]
+    if len(change) and change[-1] < min(np.log(0.8), -5 * error[-1]) and year - 1 not in data.excluded_years:
+        yield Finding(
+            "Partial year",
+            f"Mortality in {year} is {-np.expm1(change[-1]):.0%} below {year - 1}, so the year may be incomplete.",
+            f"If it is, end the fitting years at {year - 1}.",
+        )
+
+
+def _coding_breaks(data: MortalityData) -> Iterator[Finding]:
+    """Steps in a cause's rate that last, are far beyond its usual changes, and leave all deaths on course."""
+    if len(data.years) < 6 or len(data.causes) == 1:
+        return
+    change, error = _steps(data, together=False)
+    change = np.nan_to_num(change - _steps(data, together=True)[0])
+    change -= np.median(change, axis=1, keepdims=True)
+    usual = np.maximum(1.4826 * np.median(np.abs(change), axis=1, keepdims=True), error)
+    beside = np.pad(change, ((0, 0), (1, 1)))
+    lasting = (
+        np.minimum(*(np.sign(change) * (change + b) for b in (beside[:, :-2], beside[:, 2:])))
+        > np.abs(change) / 2
+    )
+    years = np.array(data.years[1:])
+    sizeable = data.deaths.sum(axis=(0, 2, 3)) > 0.002 * data.deaths.sum()
+    sizeable &= [not is_covid(cause, data.icd.get(cause, "")) for cause in data.causes]
+    breaks = (np.abs(change) > np.maximum(_BREAK, _UNUSUAL * usual)) & lasting & sizeable[:, None]
+    breaks &= ~np.isin(years, [*PANDEMIC, PANDEMIC[-1] + 1])
+    for place in sorted(np.argsort(-(np.abs(change) * breaks).sum(axis=0))[:3]):
+        if len(causes := np.flatnonzero(breaks[:, place])):
+            moves = listed((f"{data.causes[c]} {np.expm1(change[c, place]):+.0%}" for c in causes), 4)
+            year = int(years[place])
+            known = " The United States moved from ICD-9 to ICD-10 then." * (
+                year == 1999 and "United States" in data.population
+            )
+            yield Finding(
+                "Likely coding break",
+                f"From {year - 1} to {year} some causes jump and stay there: {moves}.{known}",
+                f"If coding changed, start the fitting years in {year}, or set those causes' breakpoint no earlier.",
+            )
+
+
+def _pandemic(data: MortalityData) -> Iterator[Finding]:
+    if years := [year for year in pandemic_years(data) if year not in data.excluded_years]:
+        yield Finding(
+            "Pandemic years",
+            f"COVID-19 marks {year_spans(years)}, and a fit would extrapolate it as a trend.",
+            "Scenarios give those years no weight by default; keep that unless you mean to project the pandemic.",
+        )

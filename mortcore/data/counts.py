@@ -1,0 +1,150 @@
+"""The numbers in a file, on labelled axes, before they are fit to be MortalityData."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
+
+import numpy as np
+
+from mortcore.arrays import Bools, Floats
+from mortcore.data import limits
+from mortcore.data.ages import AgeGroup, age_groups
+from mortcore.phrases import listed
+
+Kind = Literal["deaths", "exposure", "rates", "unsaid"]
+KNOWN_AGES, UNKNOWN_AGE, ALL_AGES = slice(0, -2), -2, -1
+NO_END = 1000
+"""Stands for the end of an open age group."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Counts:
+    """Deaths, exposures or death rates. Each cell is a range, so that suppressed cells add up honestly.
+
+    Attributes:
+        low, high: (sex, cause, age, year). Equal in a known cell, apart in a suppressed one, NaN in a
+            missing one. The age axis has two more places than `ages`: unknown age, then the file's total.
+        sexes: any of female, male, total and unknown.
+        source: the format's name.
+        cause_list: tells apart the cause lists of one source, which cannot be mixed.
+        extent: for causes that may nest, a bit set that holds the sets of the causes inside.
+        selection: the causes may be only some of all deaths.
+        exhaustive: a cause that the file does not list had no deaths.
+        beside_deaths: exposures that came as a column of a deaths file.
+        verbatim: a complete tidy table, whose empty years are kept.
+    """
+
+    kind: Kind
+    low: Floats
+    high: Floats
+    sexes: tuple[str, ...]
+    causes: tuple[str, ...]
+    ages: tuple[AgeGroup, ...]
+    years: tuple[int, ...]
+    files: tuple[str, ...]
+    source: str = ""
+    cause_list: str = ""
+    population: str = ""
+    icd: Mapping[str, str] = field(default_factory=dict)
+    extent: Mapping[str, int] = field(default_factory=dict)
+    selection: bool = False
+    exhaustive: bool = False
+    beside_deaths: bool = False
+    verbatim: bool = False
+    notes: tuple[str, ...] = ()
+    caveat: str = ""
+    excluded_years: tuple[int, ...] = ()
+
+    @property
+    def name(self) -> str:
+        """The files, as a message names them."""
+        return listed(self.files, 2)
+
+    @property
+    def given(self) -> Bools:
+        """(sex, cause, age, year): the cells of known age that are not missing."""
+        return ~np.isnan(self.low[:, :, KNOWN_AGES])
+
+    @property
+    def held_years(self) -> list[int]:
+        """The years that have any number."""
+        return [year for year, held in zip(self.years, self.given.any(axis=(0, 1, 2)), strict=True) if held]
+
+    def noted(self, *notes: str) -> Self:
+        """The same counts with more notes."""
+        return replace(self, notes=(*self.notes, *notes))
+
+    def holding(self, values: Floats) -> Self:
+        """The same labels on exact values (sex, cause, age + 2, year)."""
+        return replace(self, low=values, high=values)
+
+    def on(
+        self,
+        *,
+        sexes: Sequence[str] | None = None,
+        causes: Sequence[str] | None = None,
+        ages: Sequence[AgeGroup] | None = None,
+        years: Sequence[int] | None = None,
+    ) -> Self:
+        """The counts on other axes. Sexes and ages are added up; what cannot be made is missing."""
+        to = replace(
+            self,
+            sexes=tuple(sexes or self.sexes),
+            causes=tuple(causes or self.causes),
+            ages=tuple(ages or self.ages),
+            years=tuple(years or self.years),
+        )
+        refuse_too_many_cells(self.name, len(to.sexes), len(to.causes), len(to.ages), len(to.years))
+
+        def moved(values: Floats) -> Floats:
+            held = self.sexes
+            if "total" in to.sexes and "total" not in held and {"female", "male"} <= set(held):
+                whole = values[:2].sum(axis=0) + np.nan_to_num(values[2:], posinf=0).sum(axis=0)
+                values, held = np.concatenate([values, whole[None]]), (*held, "total")
+            values = _picked(_picked(values, 3, self.years, to.years), 0, held, to.sexes)
+            if to.ages != self.ages:
+                values = np.concatenate([add_ages(values, self.ages, to.ages), values[:, :, -2:]], axis=2)
+            return _picked(values, 1, self.causes, to.causes)
+
+        low = moved(self.low)
+        return replace(to, low=low, high=low if self.high is self.low else moved(self.high))
+
+
+def refuse_too_many_cells(name: str, sexes: int, causes: int, ages: int, years: int) -> None:
+    """Stop before an array past the limits is made."""
+    remedy = "Check the cause column, or group the causes first."
+    limits.refuse_past(limits.CAUSES, causes, f"{name} has {{}} causes", remedy)
+    remedy = "Use fewer causes, ages or years."
+    limits.refuse_past(limits.CELLS, sexes * causes * ages * years, f"{name} spans {{}} cells", remedy)
+
+
+def end(group: AgeGroup) -> int:
+    """The first age after a group."""
+    return NO_END if group.last is None else group.last + 1
+
+
+def common_ages(groups: Iterable[AgeGroup]) -> tuple[AgeGroup, ...]:
+    """The finest consecutive groups that cut through none of these."""
+    spans = {(group.first, end(group)) for group in groups}
+    edges = sorted(e for e in {e for span in spans for e in span} if not any(a < e < b for a, b in spans))
+    return age_groups(edges[:-1], None if edges[-1] == NO_END else edges[-1] - 1)
+
+
+def add_ages(values: Floats, held: Sequence[AgeGroup], wanted: Sequence[AgeGroup]) -> Floats:
+    """Sum the third axis from disjoint groups into wider ones; NaN where they do not fill a group."""
+    summed = np.full((*values.shape[:2], len(wanted), *values.shape[3:]), np.nan)
+    for place, group in enumerate(wanted):
+        inside = [i for i, part in enumerate(held) if group.first <= part.first and end(part) <= end(group)]
+        if sum(end(held[i]) - held[i].first for i in inside) == end(group) - group.first:
+            summed[:, :, place] = values[:, :, inside].sum(axis=2)
+    return summed
+
+
+def _picked(values: Floats, axis: int, held: Sequence[object], wanted: Sequence[object]) -> Floats:
+    if tuple(held) == tuple(wanted):
+        return values
+    places = {label: place for place, label in enumerate(held)}
+    index = np.array([places.get(label, -1) for label in wanted])
+    picked = values.take(index, axis=axis)
+    np.moveaxis(picked, axis, 0)[index < 0] = np.nan
+    return picked

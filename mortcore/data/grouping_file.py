@@ -1,0 +1,42 @@
+"""A user's own grouping as a table: a row for each cause or ICD-10 range, with its group."""
+
+from collections.abc import Iterable
+
+from mortcore.data.parsing.files import Given, open_files
+from mortcore.data.parsing.labels import unguarded
+from mortcore.data.parsing.layout import tables_in
+from mortcore.data.parsing.words import ROLES
+from mortcore.errors import DataError
+
+_GROUP = ("group", "grouping", "group name", "cause group", "category", "groupe", "gruppe", "grupo")
+_MEMBER = (*ROLES["cause"], "member", "members", *ROLES["icd10"], "codes", "code", "range", "icd range")
+
+
+def read_grouping(file: Given) -> dict[str, list[str]]:
+    """{group: [cause names or ICD-10 ranges]} from a CSV file or workbook with the columns group and cause."""
+    opened = open_files([file])
+    if len(opened) != 1:
+        raise DataError("A grouping is one table. Give a single CSV file or workbook.")
+    table = next(tables_in(opened[0], keep_remarks=True))
+    group = table.find(*_GROUP)
+    members = [
+        table.keys.index(name) for name in _MEMBER if name in table.keys and table.keys.index(name) != group
+    ]
+    if group is None or not members:
+        raise DataError(
+            f"{table.name} needs a column 'group', and a column 'cause' with a cause's name or ICD-10 ranges "
+            "such as I20-I25. Add those headers."
+        )
+    rows = zip(*(table.columns[column].to_pylist() for column in (group, *members)), strict=True)
+    return grouping_from((unguarded(name), unguarded(next(filter(None, cells), ""))) for name, *cells in rows)
+
+
+def grouping_from(rows: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    """A grouping from (group, member) pairs. A member without a group is left for the remainder."""
+    groups: dict[str, list[str]] = {}
+    for name, member in rows:
+        if name.strip() and member.strip():
+            groups.setdefault(name.strip(), []).append(member.strip())
+    if not groups:
+        raise DataError("No cause has a group. Write a group's name beside each cause that belongs to it.")
+    return groups

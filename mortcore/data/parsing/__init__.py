@@ -1,0 +1,1 @@
+"""From bytes to labelled numbers: what every reader shares."""

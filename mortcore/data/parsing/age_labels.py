@@ -1,0 +1,131 @@
+"""Age groups as people, agencies and spreadsheets write them."""
+
+import re
+import unicodedata
+from datetime import date, timedelta
+from itertools import pairwise
+from typing import Literal
+
+from mortcore.data.ages import AgeGroup
+from mortcore.data.parsing import words
+from mortcore.data.parsing.table import Axis, Table, Unreadable
+from mortcore.phrases import listed
+
+Age = AgeGroup | Literal["unknown", "total"]
+
+_OLDEST = 130
+_UNITS = r"years? old|years?|yrs?|ages?|aged|from|ans?|de|jahren?|jahre?|anos?|anni|jaar|lat|y"
+_OVER = (
+    r"\+|plus|p|-|(?:and|or|&|et|ou|und|y|e|i) ?(?:over|older|above|more|up|plus|\+|mehr|alter|mas|wiecej)"
+)
+_MONTHS = (
+    "jan|feb fev|mar mrz|apr avr abr|may mai mag mei maj|jun|jul|aug|sep set|oct okt ott out paz|nov|dec"
+)
+# The only age groups that a spreadsheet can take for dates.
+_DATE_LIKE = {(1, 4), (5, 9), (10, 14), (5, 14), (1, 9), (1, 14), (10, 19)}
+
+
+def parse_age(text: str) -> Age:
+    """An age group, or whether the label is a total or an unknown age."""
+    named = words.key(re.sub(r"(?i)\b(ages?|[âa]ges?)\b", "", text))
+    if named in (*words.TOTAL, "tot"):
+        return "total"
+    if named in (*words.UNKNOWN, "999"):
+        return "unknown"
+    span = _from_date(text) or _span(text)
+    if span is None:
+        raise Unreadable("is not an age group. Write ages as 0, 1-4 or 95+, in cells formatted as text.")
+    first, last = span
+    if first > _OLDEST or (last is not None and last < first):
+        raise Unreadable(f"is not a possible age group. Give ages from 0 to {_OLDEST}, the younger first.")
+    return AgeGroup(first, None if last is not None and last >= 120 and last > first + 4 else last)
+
+
+def read_ages(table: Table, column: int, blank: Age | None = None) -> tuple[Axis[Age], list[str]]:
+    """A column of ages, and notes on how it was understood. An empty cell means `blank`, if that is given."""
+    ages = table.parsed(column, lambda text: blank if blank and not text else parse_age(text))
+    labels, notes = settle_ages(table.name, table.texts(column).labels, ages.labels)
+    return Axis(ages.codes, labels), notes
+
+
+def settle_ages(name: str, texts: list[str], ages: list[Age]) -> tuple[list[Age], list[str]]:
+    """Read the labels as a set: 0, 1, 5, 10 are where groups start, and 0-5, 5-10 do not overlap."""
+    notes = []
+    if dates := [f"'{text}' as {age}" for text, age in zip(texts, ages, strict=True) if _from_date(text)]:
+        notes.append(f"{name}: a spreadsheet turned age groups into dates. Read {listed(dates)}.")
+    groups = sorted({a for a in ages if isinstance(a, AgeGroup)}, key=lambda a: (a.first, a.width))
+    closed = [group for group in groups if group.last is not None]
+    adult = [group for group in closed if group.first >= 5]
+    meant: dict[Age, Age] = {}
+    if len(adult) > 1 and all(g.width == 1 for g in closed) and all(g.first % 5 == 0 for g in adult):
+        step = min(b.first - a.first for a, b in pairwise(adult))
+        # A wider step than the usual one is a gap, not a wider group.
+        meant = {a: AgeGroup(a.first, min(b.first, a.first + step) - 1) for a, b in pairwise(groups)}
+        if (top := groups[-1]).last is not None:
+            meant[top] = AgeGroup(top.first, None if top.first >= 80 else top.first + step - 1)
+        notes.append(
+            f"{name}: each age is read as the start of a group, and the last as {meant.get(top, top)}."
+        )
+    elif len(adult) > 1 and all(a.last == b.first for a, b in pairwise(groups) if a.first >= 5):
+        meant = {
+            a: AgeGroup(a.first, b.first - 1) for a, b in pairwise(groups) if a.last == b.first > a.first
+        }
+        if (top := groups[-1]).last is not None and top.last > top.first:
+            meant[top] = AgeGroup(top.first, top.last - 1)
+        notes.append(f"{name}: age groups share their ends, so {adult[0]} is read as {meant.get(adult[0])}.")
+    elif len(groups) > 1 and (top := groups[-1]).last is None and groups[-2].last == top.first:
+        if any(re.match(r">(?!=)|over|above", text.casefold()) for text in texts):
+            meant[top] = AgeGroup(top.first + 1, None)
+    return [meant.get(age, age) for age in ages], notes
+
+
+def _span(text: str) -> tuple[int, int | None] | None:
+    plain = unicodedata.normalize("NFKD", text[:80].casefold()).encode("ascii", "backslashreplace").decode()
+    for sign, meaning in (
+        (r"\\u03..", ""),
+        (r"\\u(201[0-5]|2212)", "-"),
+        (r"\\u2265", ">="),
+        (r"\\u2264", "<="),
+    ):
+        plain = re.sub(sign, meaning, plain)
+    plain = re.sub(r"^'|^=|\"|(?<=\d)[.,]0+$", "", plain).replace("_", " ")
+    plain = re.sub(r" y mas", "+", plain)
+    plain = " ".join(re.sub(rf"(?<![a-z])({_UNITS})(?![a-z])|^x(?=\d)", " ", plain).split())
+    if match := re.fullmatch(r"\d{1,3}", plain):
+        return int(plain), int(plain)
+    if match := re.fullmatch(r"\[(\d+) ?[,;-] ?(\d+)[)\[]|(\d+) (?:bis unter|to under|a moins) (\d+)", plain):
+        return int(match[1] or match[3]), int(match[2] or match[4]) - 1
+    if match := re.fullmatch(r"\[?(\d+) ?(?:-+|to|a|bis|tot|\.\.?| ) ?(\d+)\]?", plain):
+        return int(match[1]), int(match[2])
+    if match := re.fullmatch(
+        r"(?:<|lt|under|less than|below|moins(?: d')?|unter|menos|menores) ?(\d+)", plain
+    ):
+        return 0, int(match[1]) - 1
+    if match := re.fullmatch(r"(?:<=|le|up to) ?(\d+)", plain):
+        return 0, int(match[1])
+    if match := re.fullmatch(rf"(\d+) ?(?:{_OVER})|(?:>=?|ge|over|above) ?(\d+)|\[(\d+), ?inf[)\]]", plain):
+        return int(match[1] or match[2] or match[3]), None
+    return (0, 0) if plain in ("infant", "infants") else None
+
+
+def _from_date(text: str) -> tuple[int, int] | None:
+    """The age group that a spreadsheet turned into this date, if only one can have been."""
+    plain = re.sub(r"[ t]00:00(:00)?$", "", text[:40].casefold())
+    if re.fullmatch(r"[34]\d{4}", plain):
+        plain = str(date(1899, 12, 30) + timedelta(int(plain)))
+    parts = words.key(plain).split()
+    months = {start: n for n, names in enumerate(_MONTHS.split("|"), 1) for start in names.split()}
+    named = [months[part[:3]] for part in parts if part[:3] in months]
+    numbers = [int(part) for part in parts if part.isascii() and part.isdigit()]
+    if len(named) + len(numbers) != len(parts) or not (len(parts) == 3 or (len(parts) == 2 and named)):
+        return None
+    if len(parts) == 2:
+        pairs = [sorted([*named, *(number % 100 for number in numbers)])]
+    elif numbers:
+        year = numbers.pop(0 if numbers[0] > 31 else -1) % 100
+        day_and_month = sorted([*named, *numbers])
+        # "10-14" becomes the first of October 2014.
+        pairs = [day_and_month, *([[day_and_month[1], year]] if day_and_month[0] == 1 else [])]
+    else:
+        return None
+    return next(((a, b) for a, b in pairs if (a, b) in _DATE_LIKE), None)

@@ -1,0 +1,81 @@
+"""One set of age groups for a file whose groups nest, or change from year to year."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from mortcore.arrays import Floats
+from mortcore.data.ages import AgeGroup
+from mortcore.data.cause_lists import ALL_CAUSES
+from mortcore.data.counts import Counts, add_ages, common_ages, end
+from mortcore.errors import DataError
+from mortcore.phrases import listed, year_spans
+
+
+def without_overlaps(counts: Counts) -> Counts:
+    """Count each age once, in the finest groups that every year can supply."""
+    labels = counts.ages
+    if all(end(a) <= b.first for a, b in pairwise(labels)):
+        return counts.on(ages=common_ages(labels))
+    causes = [cause != ALL_CAUSES or len(counts.causes) == 1 for cause in counts.causes]
+    held = counts.given[:, causes].any(axis=1).transpose(0, 2, 1)
+    patterns, pattern_of = np.unique(held.reshape(-1, len(labels)), axis=0, return_inverse=True)
+    pattern_of = pattern_of.reshape(held.shape[:2])
+    tilings = [_tiling(counts.name, [labels[at] for at in np.flatnonzero(row)]) for row in patterns]
+    used = {group for tiling in tilings for group in tiling}
+    if not used:
+        raise DataError(f"{counts.name} gives no cause by age group. Export it again by cause and age.")
+    ages = common_ages(used)
+
+    def regrouped(values: Floats) -> Floats:
+        result = np.full((*values.shape[:2], len(ages), values.shape[3]), np.nan)
+        for number, tiling in enumerate(tilings):
+            sexes, years = np.nonzero(pattern_of == number)
+            part = values[sexes, :, :, years]
+            if counts.kind != "rates":
+                result[sexes, :, :, years] = add_ages(part[:, :, [*map(labels.index, tiling)]], tiling, ages)
+        for place, group in enumerate(ages):
+            if group in labels:
+                stated = values[:, :, labels.index(group)]
+                result[:, :, place] = np.where(np.isnan(stated), result[:, :, place], stated)
+        return np.concatenate([result, values[:, :, -2:]], axis=2)
+
+    notes = []
+    if wider := [str(group) for group in labels if group not in used and group not in ages]:
+        notes.append(
+            f"{counts.name}: ages {listed(wider)} repeat other age groups, and are not counted again."
+        )
+    if merged := [g for g in ages if any(g != part and _inside(part, g) for part in used)]:
+        coarse = [n for n, tiling in enumerate(tilings) if set(tiling) & set(merged)]
+        years = np.array(counts.years)[np.isin(pattern_of, coarse).any(axis=0)]
+        why = f"the file has nothing finer in {year_spans(years)}" if len(years) else "its groups change"
+        notes.append(
+            f"{counts.name}: all years use ages {listed(map(str, merged))}, because {why}. "
+            "Read fewer years (--years) to keep finer groups."
+        )
+    low = regrouped(counts.low)
+    high = low if counts.high is counts.low else regrouped(counts.high)
+    return replace(counts, low=low, high=high, ages=ages).noted(*notes)
+
+
+def _inside(part: AgeGroup, whole: AgeGroup) -> bool:
+    return whole.first <= part.first and end(part) <= end(whole)
+
+
+def _tiling(name: str, groups: Sequence[AgeGroup]) -> list[AgeGroup]:
+    """The disjoint groups that cover the most ages, and among those the most groups."""
+    best: dict[int, tuple[int, int, list[AgeGroup]]] = {0: (0, 0, [])}
+    for group in sorted(groups, key=end):
+        covered, count, chosen = max((v for e, v in best.items() if e <= group.first), key=lambda v: v[:2])
+        option = (covered + end(group) - group.first, count + 1, [*chosen, group])
+        best[end(group)] = max(best.get(end(group), option), option, key=lambda v: v[:2])
+    tiling = max(best.values(), key=lambda v: v[:2])[2]
+    starts, ends = {group.first for group in tiling}, {end(group) for group in tiling}
+    for group in groups:
+        aligned = group.first in starts and end(group) in ends
+        if not aligned and not any(_inside(group, whole) for whole in tiling):
+            other = next(g for g in tiling if g.first < end(group) and group.first < end(g))
+            raise DataError(f"{name}: the age groups {group} and {other} overlap. Correct one of them.")
+    return tiling

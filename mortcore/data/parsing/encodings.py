@@ -1,0 +1,88 @@
+"""Text in any encoding, as UTF-8."""
+
+import codecs
+import re
+
+from mortcore.data.request import Caution, NothingToRead
+from mortcore.errors import DataError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_NOT_TABLES = {
+    b"\xd0\xcf\x11\xe0": "an old Office file. Save it as .xlsx or CSV",
+    b"%PDF": "a PDF. Download the data as text or CSV",
+    b"<!doctype html": "a web page, perhaps a login page. Sign in and download the data again",
+    b"<html": "a web page, perhaps a login page. Sign in and download the data again",
+}
+
+
+def as_utf8(name: str, content: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
+    """The text with \\n line ends and no byte-order mark, and a note if the encoding was a guess."""
+    for start, what in _NOT_TABLES.items():
+        if content[:200].lstrip().lower().startswith(start.lower()):
+            raise NothingToRead(f"{name} is {what}.")
+    notes: list[str] = []
+    if not content.isascii() or b"\0" in content[:200]:
+        chosen = _marked(content) or encoding or ("utf-8" if _decodes(content, "utf-8") else None)
+        if chosen is None:
+            chosen = _legacy(content)
+            notes.append(
+                Caution(
+                    f"{name} does not state its encoding, and was read as {chosen}. "
+                    "If names look wrong, give the encoding (--encoding) or save it as UTF-8."
+                )
+            )
+        try:
+            content = content.decode(chosen).replace("\ufeff", "").encode()
+        except LookupError as error:
+            raise DataError(f"There is no encoding '{chosen}'. Try utf-8, cp1252 or cp1250.") from error
+        except UnicodeError as error:
+            raise NothingToRead(f"{name} is not {chosen} text. Save it again as UTF-8 CSV.") from error
+    content = content.rstrip(b"\0\x1a")
+    if b"\0" in content:
+        raise NothingToRead(f"{name} is not a text file or a workbook. Save the table as CSV or .xlsx.")
+    if b"\r" in content:
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return content, notes
+
+
+def _marked(content: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    start = content[:200]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 50:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeError:
+        return False
+    return True
+
+
+def _legacy(content: bytes) -> str:
+    lines = dict.fromkeys(line for line in content[:2_000_000].splitlines() if not line.isascii())
+    sample = b"\n".join(lines)[:50_000]
+    if re.search(rb"[\x80-\xff]{4}", sample):
+        from charset_normalizer import from_bytes
+
+        scripts = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5", "cp1250", "cp1252"]
+        if best := from_bytes(sample, cp_isolation=scripts).best():
+            return best.encoding
+    # Detectors misjudge short Latin text, so take the first code page that puts only letters inside words.
+    for encoding in ("cp1252", "cp1250", "mac_roman", "cp850"):
+        if _decodes(content, encoding):
+            inside = re.findall(r"(?<=[a-z])[^\x00-\x7f](?=[a-z])", sample.decode(encoding))
+            if all(letter.islower() or letter in "’–—\xa0" for letter in inside):
+                return encoding
+    return "cp1252" if _decodes(content, "cp1252") else "latin-1"

@@ -1,0 +1,62 @@
+"""One name for each population, however a source writes it, and the choice of one among many."""
+
+import re
+from collections.abc import Iterable
+from functools import cache
+
+from mortcore.data.cause_lists import asset_rows
+from mortcore.data.parsing.table import Axis, Table
+from mortcore.data.parsing.words import key
+from mortcore.data.request import NotAsked, PopulationNeeded
+from mortcore.errors import choices
+from mortcore.phrases import listed
+
+
+def population_name(text: str) -> str:
+    """'United States' for USA, US, 2450 or 'The United States of America'. Other names stay as they are."""
+    plain = re.sub(r"(?i),? *\(?total( national)? population\)?", "", text).strip()
+    return _known().get(_compared(plain), plain)
+
+
+def same_population(one: str, other: str) -> bool:
+    """Whether two names mean the same people. Most sources say 'France' for its European part."""
+    first, second = (
+        _compared(population_name(name).removesuffix(" (metropolitan)")) for name in (one, other)
+    )
+    return first == second
+
+
+def choose(file: str, names: Iterable[str], asked: str | None) -> str:
+    """The population to read from a file that holds these."""
+    held = sorted(set(names))
+    if asked is None:
+        if len(held) > 1:
+            raise PopulationNeeded(
+                f"{file} holds {len(held)} populations: {listed(held, 8)}. Choose one (--population).", held
+            )
+        return held[0]
+    exact = [name for name in held if key(name) == key(population_name(asked))]
+    within = [name for name in held if key(asked) in map(key, re.split(r"[:;] ", name))]
+    if found := exact or [name for name in held if same_population(name, asked)] or within:
+        return choose(file, found, None)
+    raise NotAsked(f"{file} does not hold the population '{asked}'. {choices(asked, held)}")
+
+
+def one_population(table: Table, names: Axis[str], asked: str | None) -> tuple[Table, str]:
+    """The rows of the chosen population, and its name."""
+    names = names.map(population_name)
+    name = choose(table.name, names.labels, asked)
+    return table.where(names.rows(lambda label: label == name)), name
+
+
+def _compared(name: str) -> str:
+    return re.sub(r"^the |\band\b| ", "", key(name))
+
+
+@cache
+def _known() -> dict[str, str]:
+    return {
+        _compared(alias): row["name"]
+        for row in asset_rows("populations")
+        for alias in (row["name"], *row["also"].split("|"))
+    }

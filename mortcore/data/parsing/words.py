@@ -1,0 +1,93 @@
+"""The words that people head columns and label rows with, in the main languages of mortality data."""
+
+import re
+import unicodedata
+
+
+def key(text: str) -> str:
+    """Text without case, accents or punctuation, for comparing: 'Âge_Group ' gives 'age group'."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text[:300])
+    letters = unicodedata.normalize("NFKD", spaced.casefold().replace("ł", "l"))
+    return " ".join(re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c))))
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(word.strip() for word in text.split(","))
+
+
+ROLES = {
+    "sex": _words("sex, gender, sex name, sexe, sexo, sesso, geschlecht, geslacht, plec, kon, genre"),
+    "cause": _words(
+        "cause, cause of death, cause name, causes, cause group, underlying cause, cod, disease, diagnosis, "
+        "cause de deces, causa, causa de muerte, todesursache, ursache, doodsoorzaak, przyczyna, cause code, "
+        "cause id, icd chapter, chapter"
+    ),
+    "age": _words(
+        "age, age group, agegroup, age band, ageband, age class, age range, age name, ages, agegrp, age grp, "
+        "attained age, age start, age from, groupe d age, classe d age, tranche d age, alter, altersgruppe, "
+        "edad, grupo de edad, eta, idade, leeftijd, wiek, alder, x"
+    ),
+    "year": _words(
+        "year, calendar year, year of death, yr, years, period, time period, time, annee, an, jahr, ano, anno, "
+        "jaar, rok, ar, date, t"
+    ),
+    "deaths": _words(
+        "deaths, death, death count, death counts, number of deaths, no of deaths, n deaths, num deaths, "
+        "deaths count, total deaths, observed deaths, actual deaths, dx, dxt, dth, deces, nombre de deces, "
+        "sterbefalle, todesfalle, gestorbene, tote, defunciones, muertes, obitos, decessi, morti, "
+        "overledenen, zgony, d"
+    ),
+    "exposure": _words(
+        "exposure, exposures, exposure to risk, exposed to risk, central exposure, person years, personyears, "
+        "life years, py, pyrs, etr, expo, ext, exposition, population, pop, mid year population, "
+        "midyear population, population size, lives, bevolkerung, einwohner, poblacion, popolazione, "
+        "populacao, bevolking, ludnosc, e"
+    ),
+    "population": _words(
+        "country, country name, location, location name, geo, region, state, area, territory, portfolio, "
+        "population name, pays, land, pais, paese, kraj, country code"
+    ),
+    "icd10": _words("icd10, icd 10, icd, icd code, icd codes, icd 10 code, icd 10 codes, icd10 code, cim 10"),
+    "measure": _words("measure, measure name, variable, indicator, type, series, item"),
+    "value": _words("value, val, obs value, count, counts, number, n, valeur, nombre, wert, anzahl, valor"),
+}
+"""The headers that give a column each role, the surest first."""
+
+TOTAL = _words(
+    "total, totals, all, grand total, sum, overall, tous, toutes, ensemble, insgesamt, gesamt, zusammen, "
+    "totale, totaal, totalt, todos, todas, ogolem, razem"
+)
+UNKNOWN = _words(
+    "unknown, unk, not stated, ns, unspecified, not specified, not known, missing, na, n a, inconnu, "
+    "non precise, unbekannt, desconocido, onbekend, nieznany"
+)
+ALL_CAUSES = (
+    *TOTAL,
+    *_words(
+        "all causes, all cause, allcause, all causes of death, all causes combined, all deaths, total deaths, "
+        "total all causes, toutes causes, toutes causes confondues, alle todesursachen, todas las causas, "
+        "tutte le cause"
+    ),
+)
+SEXES = {
+    "female": _words(
+        "female, females, f, 2, woman, women, w, femme, femmes, feminin, frau, frauen, weiblich, mujer, "
+        "mujeres, femenino, feminino, femmina, femmine, donne, vrouw, vrouwen, v, k, kobieta, kobiety, "
+        "kvinnor, kvinder, mulheres"
+    ),
+    "male": _words(
+        "male, males, m, 1, man, men, h, homme, hommes, masculin, mann, manner, maenner, mannlich, hombre, "
+        "hombres, masculino, maschio, maschi, uomini, mannen, mezczyzna, mezczyzni, homens"
+    ),
+    "total": (*TOTAL, *_words("t, b, 3, 0, both, both sexes, persons, people, all persons, unisex, ambos")),
+    "unknown": (*UNKNOWN, "u", "9"),
+}
+
+_HEADERS = {word for words in ROLES.values() for word in words if len(word) > 2} | set(
+    _words("female, male, notes, agf, list, frmat, admin1, freq, unit, resid, group, mx, qx, name")
+)
+
+
+def header_score(cells: list[str]) -> int:
+    """How many different words in a row are usual headers."""
+    return len({key(cell) for cell in cells[:60]} & _HEADERS)

@@ -1,0 +1,191 @@
+"""Eurostat's deaths by cause (hlth_cd_aro) and population (demo_pjan, demo_pjangroup), as TSV or SDMX-CSV."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from mortcore.data.ages import AgeGroup
+from mortcore.data.cause_lists import (
+    ALL_CAUSES,
+    codes_from_names,
+    covers_all_deaths,
+    grouping_codes,
+    hcd_list,
+    rest_of,
+)
+from mortcore.data.counts import Counts, Kind, end
+from mortcore.data.icd import format_codes, parse_codes, union
+from mortcore.data.parsing.age_labels import Age, parse_age
+from mortcore.data.parsing.cells import NO_CAUSE, Places, tabulate
+from mortcore.data.parsing.labels import parse_cause, parse_year, read_sexes
+from mortcore.data.parsing.mid_year import mid_year
+from mortcore.data.parsing.numbers import read_numbers
+from mortcore.data.parsing.populations import one_population
+from mortcore.data.parsing.table import Axis, Table, across
+from mortcore.data.parsing.words import key
+from mortcore.data.request import Caution, NothingToRead, Request
+
+_GEO = ("geo", "geo time period", "geo time")
+_SPECIAL = {
+    "A_B": "A00-B99",
+    "C": "C00-C97",
+    "E": "E00-E90",
+    "G_H": "G00-H95",
+    "K": "K00-K93",
+    "P": "P00-P96",
+    "ACC": "V01-X59, Y85-Y86",
+    "V_Y85": "V01-V99, Y85",
+    "TOXICO": "F11-F16, F18-F19",
+    "RHEUM_ARTHRO": "M05-M06, M15-M19",
+    "U_COV19_OTH": "U07.3-U12.9",
+}
+_TITLES = {
+    "C00-C97": "Malignant neoplasms",
+    "G00-H95": "Nervous system and sense organs",
+    "F11-F16, F18-F19": "Drug dependence",
+    "I20-I25": "Ischaemic heart diseases",
+    "I60-I69": "Cerebrovascular diseases",
+    "J40-J47": "Chronic lower respiratory diseases",
+    "V01-X59, Y85-Y86": "Accidents",
+    "X60-X84, Y87.0": "Suicide",
+    "V01-Y89": "External causes",
+    "U07.1": "COVID-19, virus identified",
+    "U07.2": "COVID-19, virus not identified",
+    "U07.3-U12.9": "COVID-19, other",
+}
+
+
+def recognises(table: Table) -> bool:
+    """Eurostat's dimension names."""
+    return {"unit", "sex", "age"} <= set(table.keys) and table.find(*_GEO) is not None
+
+
+def read(table: Table, request: Request) -> list[Counts]:
+    """One country's deaths, or its exposures from the population on 1 January."""
+    table = table.rewritten(lambda text: re.sub(r"^([\w-]+):.+", r"\1", text), _dimensions(table))
+    table, population = one_population(table, table.texts(table.need(*_GEO)), request.population)
+    counted = table.texts(table.need("unit")).rows(
+        lambda unit: key(unit) in ("nr", "number", "per", "person")
+    )
+    if not counted.any():
+        raise NothingToRead(
+            f"{table.name} holds rates. Download numbers of deaths: the data set hlth_cd_aro."
+        )
+    table = table.where(counted)
+    kind: Kind = "deaths" if "icd10" in table.keys else "exposure"
+    if kind == "exposure" and re.search(
+        r"(?i)demo_(r_)?m", f"{table.name} {table.cell(0, 0)} {table.cell(0, 1)}"
+    ):
+        kind = "deaths"  # demo_magec has the layout of a population file.
+    if (observed := table.find("obs value")) is None:
+        columns = [column for column, name in enumerate(table.keys) if re.fullmatch(r"\d{4}", name)]
+    else:
+        columns = [observed]
+    if not columns:
+        raise NothingToRead(f"{table.name} has no years. Download it again as TSV or SDMX-CSV.")
+    table, notes = _one_residence(table, columns, request)
+    low, high = read_numbers(table, columns, request.decimal)
+    if (flag := table.find("conf status", "obs flag")) is not None:
+        flags = [
+            table.texts(at).rows(lambda f: re.match("(?i)c", f))
+            for at in {flag, table.find("obs flag") or flag}
+        ]
+        hidden = np.logical_or.reduce(flags)[:, None] & np.isnan(low)
+        low, high = np.where(hidden, 0, low), np.where(hidden, np.inf, high)
+    years = (
+        across([parse_year(table.header[column]) for column in columns])
+        if observed is None
+        else table.parsed(table.need("time period", "time"), parse_year)
+    )
+    causes, icd = _causes(table) if "icd10" in table.keys else (NO_CAUSE, {})
+    sexes = read_sexes(table, table.need("sex"))
+    places = Places(sex=sexes, cause=causes, age=_ages(table, sexes, years, ~np.isnan(low)), year=years)
+    counts = tabulate(table, kind, columns, places, request, numbers=(low, high)).noted(*notes)
+    selection = bool(icd) and not covers_all_deaths(union(map(parse_codes, icd.values())))
+    counts = replace(counts, source="Eurostat", population=population, icd=icd, selection=selection)
+    if population == "France":
+        counts = counts.noted(Caution(_OVERSEAS))
+    return [counts if kind == "deaths" else mid_year(counts)]
+
+
+_OVERSEAS = (
+    "Eurostat's France (FR) includes the overseas departments, which HMD and HCD leave out. "
+    "Take deaths and population both from Eurostat, or choose FX."
+)
+
+
+def _dimensions(table: Table) -> list[int]:
+    return [
+        at for at, name in enumerate(table.keys) if name in ("unit", "sex", "age", "icd10", "resid", *_GEO)
+    ]
+
+
+def _one_residence(table: Table, columns: list[int], request: Request) -> tuple[Table, list[str]]:
+    """Deaths of residents and deaths in the country are nearly the same deaths: keep the fuller series."""
+    if (column := table.find("resid")) is None or len((kinds := table.texts(column)).labels) == 1:
+        return table, []
+    filled = (~np.isnan(read_numbers(table, columns, request.decimal)[0])).sum(axis=1)
+    whole = [kind for kind in kinds.labels if re.match(r"(?i)tot_|all deaths", kind)] or kinds.labels
+    best = max(whole, key=lambda kind: (filled[kinds.rows(kind.__eq__)].sum(), "resid" in kind.casefold()))
+    note = f"{table.name} gives the same deaths by residence and by place of death. Only '{best}' is used."
+    return table.where(kinds.rows(best.__eq__)), [note]
+
+
+def _ages(table: Table, sexes: Axis[str], years: Axis[int | None], filled: np.ndarray) -> Axis[Age | None]:
+    """The open class Y_OPEN starts where each year's single ages stop."""
+    ages: Axis[Age | None] = table.parsed(
+        table.need("age"), lambda text: None if "open" in text.casefold() else parse_age(text)
+    )
+    if None not in ages.labels:
+        return ages
+    ends = np.array([end(a) if isinstance(a, AgeGroup) and a.last is not None else 0 for a in ages.labels])
+    series = np.broadcast_to(sexes.codes * len(years.labels) + years.codes, filled.shape)
+    stops = np.zeros(series.max() + 1, dtype=int)
+    np.maximum.at(stops, series, ends[ages.codes] * filled)
+    starts, start_of = np.unique(stops, return_inverse=True)
+    is_open = ages.rows(lambda age: age is None)[:, None]
+    codes = np.where(is_open, len(ages.labels) + start_of[series], ages.codes)
+    return Axis(codes, [*ages.labels, *(AgeGroup(int(start), None) if start else None for start in starts)])
+
+
+def _causes(table: Table) -> tuple[Axis[str | None], dict[str, str]]:
+    """Each cause's name and ICD-10 ranges. A remainder such as C_OTH is its parent less the causes listed."""
+    column = table.need("icd10")
+    texts = table.texts(column)
+    codes = {text: _codes(text) for text in texts.labels}
+    for text in (text for text in texts.labels if text.upper().endswith("_OTH") and not codes[text]):
+        whole = _codes(text[:-4])
+        codes[text] = whole & ~union(part for part in codes.values() if part != whole and not part & ~whole)
+    known = [*hcd_list(104).values(), *grouping_codes("icd-chapters").items()]
+    titles = {format_codes(parse_codes(ranges)): name for name, ranges in known} | _TITLES
+    for text in (text for text in texts.labels if text.upper().endswith("_OTH") and _codes(text[:-4])):
+        whole = format_codes(_codes(text[:-4]))
+        titles[format_codes(codes[text])] = rest_of(titles.get(whole, whole))
+    if column + 1 < len(table.keys) and "classification" in table.keys[column + 1]:
+        labels = zip(table.columns[column].to_pylist(), table.columns[column + 1].to_pylist(), strict=True)
+        titles |= {format_codes(codes[text]): label for text, label in labels}
+
+    def name(text: str) -> str | None:
+        if text.upper() == "A-R_V-Y" or parse_cause(text) == ALL_CAUSES:
+            return ALL_CAUSES
+        if text.upper() == "K72-K75" or (not codes[text] and " " in text):
+            return None  # It cuts across other causes, or has no codes: its deaths stay in its chapter.
+        return (
+            titles.get(ranges := format_codes(codes[text]), ranges)
+            if codes[text] and " " not in text
+            else text
+        )
+
+    causes = texts.map(name)
+    pairs = zip(causes.labels, texts.labels, strict=True)
+    return causes, {
+        n: format_codes(codes[text]) for n, text in pairs if n and n != ALL_CAUSES and codes[text]
+    }
+
+
+def _codes(text: str) -> int:
+    if " " in text:
+        return 0 if text.startswith("Other") else parse_codes(codes_from_names([text]).get(text, ""))
+    code = text.upper()
+    return parse_codes(_SPECIAL.get(code, f"{code}00-{code}99" if len(code) == 1 else code.replace("_", ",")))

@@ -1,0 +1,162 @@
+"""Results of IHME's Global Burden of Disease study: estimated deaths, as numbers or rates."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from mortcore.data.ages import AgeGroup
+from mortcore.data.cause_lists import ALL_CAUSES, asset_rows
+from mortcore.data.counts import Counts, Kind
+from mortcore.data.parsing.age_labels import Age, parse_age
+from mortcore.data.parsing.cells import NO_CAUSE, Places, absent_means, tabulate
+from mortcore.data.parsing.labels import parse_cause, parse_year, read_sexes
+from mortcore.data.parsing.numbers import read_numbers
+from mortcore.data.parsing.populations import one_population
+from mortcore.data.parsing.table import Table, Unreadable
+from mortcore.data.parsing.words import key
+from mortcore.data.request import Caution, NothingToRead, Request
+from mortcore.errors import DataError
+from mortcore.phrases import listed
+
+_AGAIN = (
+    "In the GBD results tool choose the measure Deaths, the metrics Number and Rate, All causes with the "
+    "causes of one level, <1 year to 95+ years, Male and Female, and every year; include names."
+)
+_ESTIMATES = "Global Burden of Disease figures are modelled estimates, smoother than counted deaths."
+
+
+def recognises(table: Table) -> bool:
+    """A val column with measure and metric."""
+    return "val" in table.keys and all(
+        table.find(n, f"{n} name", f"{n} id") is not None for n in ("measure", "metric")
+    )
+
+
+def read(table: Table, request: Request) -> list[Counts]:
+    """Deaths, and exposures if the file has populations or both numbers and rates."""
+    if "measure id" in table.keys and table.find("measure name", "measure") is None:
+        raise NothingToRead(f"{table.name} has ID numbers but no names. {_AGAIN}")
+    if table.find("rei", "rei name") is not None:
+        raise NothingToRead(f"{table.name} holds deaths attributed to risks, which overlap. {_AGAIN}")
+    if all(_age(text) in ("total", None) for text in table.texts(_column(table, "age")).labels):
+        raise NothingToRead(f"{table.name} has no age groups, only totals. {_AGAIN}")
+    table, population = one_population(table, table.texts(_column(table, "location")), request.population)
+    numbers, rates, people = (
+        _counts(table, measure, metric, kind, request)
+        for measure, metric, kind in (
+            ("deaths", "number", "deaths"),
+            ("deaths", "rate", "rates"),
+            ("population", "number", "exposure"),
+        )
+    )
+    if numbers and rates and not people:
+        people = _implied_exposure(numbers, rates)
+    deaths = numbers or rates
+    if not (found := [counts for counts in (deaths and _nested(deaths), people) if counts]):
+        raise NothingToRead(f"{table.name} has no numbers or rates of deaths. {_AGAIN}")
+    return [replace(counts, source="IHME GBD", population=population) for counts in found]
+
+
+def _column(table: Table, name: str) -> int:
+    return table.need(f"{name} name", f"{name} group name", name, f"{name} id")
+
+
+def _age(text: str) -> Age | None:
+    """None for the parts of the first year of life and for age-standardised rates."""
+    if key(text) in ("12 23 months", "12 to 23 months"):
+        return AgeGroup(1, 1)
+    return None if re.search(r"(?i)day|month|neonatal|standardi|birth", text) else parse_age(text)
+
+
+def _counts(table: Table, measure: str, metric: str, kind: Kind, request: Request) -> Counts | None:
+    rows = table.texts(_column(table, "measure")).rows(lambda text: key(text) == measure)
+    rows &= table.texts(_column(table, "metric")).rows(lambda text: key(text) == metric)
+    if not rows.any():
+        return None
+    table = table.where(rows)
+    ages = table.parsed(_column(table, "age"), _age)
+    texts = table.texts(_column(table, "age")).labels
+    if any(re.search(r"(?i)day|neonatal", text) for text in texts) and not any(
+        isinstance(age, AgeGroup) and age.first == 0 for age in ages.labels
+    ):
+        raise DataError(f"{table.name} has parts of the first year of life, but not '<1 year'. {_AGAIN}")
+    places = Places(
+        sex=read_sexes(table, _column(table, "sex")),
+        cause=NO_CAUSE if kind == "exposure" else table.parsed(_column(table, "cause"), _cause),
+        age=ages,
+        year=table.parsed(_column(table, "year"), parse_year),
+    )
+    column = table.need("val")
+    values = read_numbers(table, [column], request.decimal)[0] / (1e5 if kind == "rates" else 1)
+    # GBD has no row where a cause cannot occur at that age or in that sex.
+    absent = None if kind == "exposure" else absent_means(0, 0)
+    counts = tabulate(table, kind, [column], places, request, numbers=(values, values), absent=absent)
+    order = {key(row["cause"]): place for place, row in enumerate(asset_rows("gbd"))}
+    counts = counts.on(causes=sorted(counts.causes, key=lambda cause: (order.get(key(cause), -1), cause)))
+    if absent:
+        _refuse_holes(counts)
+    return counts
+
+
+def _refuse_holes(counts: Counts) -> None:
+    """A large download comes in unsorted parts, and one part alone has rows missing at random."""
+    some = counts.low[:, :, :-2] > 0
+    holes = ~some & some.cumsum(axis=3).astype(bool) & some[..., ::-1].cumsum(axis=3)[..., ::-1].astype(bool)
+    holes &= (
+        some.any(axis=(0, 1, 2))
+        & (np.nan_to_num(counts.low[:, :, :-2]).min(axis=3, where=some, initial=np.inf) > 5)[..., None]
+    )
+    if holes.sum() > 0.02 * some.sum():
+        raise DataError(
+            f"{counts.name} lacks {holes.sum():,} rows, so it may be one part of a larger download. "
+            "Download fewer locations or years at a time, so that each file is whole."
+        )
+
+
+def _cause(text: str) -> str:
+    if text.isdigit():
+        raise Unreadable(f"is an ID number, not a name. {_AGAIN}")
+    return parse_cause(text)
+
+
+def _implied_exposure(numbers: Counts, rates: Counts) -> Counts | None:
+    """Deaths over their rate, from the cause with the most deaths in each cell."""
+    rates = rates.on(sexes=numbers.sexes, causes=numbers.causes, years=numbers.years)
+    if rates.ages != numbers.ages:
+        return None
+    largest = np.nan_to_num(numbers.low * (rates.low > 0)).argmax(axis=1)[:, None]
+    deaths, rate = (np.take_along_axis(counts.low, largest, axis=1) for counts in (numbers, rates))
+    people = numbers.holding(deaths / np.where(rate > 0, rate, np.nan))
+    note = f"{numbers.name}: exposures are the numbers of deaths divided by their rates."
+    return replace(people, kind="exposure", causes=(ALL_CAUSES,), beside_deaths=True, notes=(note,))
+
+
+def _nested(counts: Counts) -> Counts:
+    """Tell which causes lie inside which."""
+    parents = {key(row["cause"]): key(row["parent"]) for row in asset_rows("gbd")}
+    extent = dict.fromkeys([*parents, key(ALL_CAUSES)], 0)
+    for bit, cause in enumerate(parents):
+        above: str | None = cause
+        while above is not None:
+            extent[above] |= 1 << bit
+            above = parents.get(above)
+    known = {cause: extent[key(cause)] for cause in counts.causes if key(cause) in parents}
+    largest = (
+        "neoplasms",
+        "cardiovascular diseases",
+        "neurological disorders",
+        "injuries",
+        "digestive diseases",
+    )
+    whole = all(any(extent[cause] & held for held in known.values()) for cause in largest)
+    counts = replace(counts, extent=known, selection=not whole and counts.causes != (ALL_CAUSES,))
+    if strange := [cause for cause in counts.causes if cause not in known and cause != ALL_CAUSES]:
+        if ALL_CAUSES not in counts.causes:
+            raise DataError(
+                f"{counts.name}: mortcore cannot tell whether {listed(strange, 3)} lie inside other causes "
+                f"without the total to check them against. {_AGAIN}"
+            )
+        note = f"{counts.name}: {listed(strange)} are taken to lie inside no other cause. Check that they do not."
+        counts = counts.noted(Caution(note))
+    return counts.noted(_ESTIMATES)

@@ -1,0 +1,51 @@
+"""The Human Mortality Database: all-cause deaths, exposures and populations, with sexes across."""
+
+import re
+from dataclasses import replace
+
+from mortcore.data.counts import Counts, Kind
+from mortcore.data.parsing.age_labels import read_ages
+from mortcore.data.parsing.cells import NO_CAUSE, Places, tabulate
+from mortcore.data.parsing.labels import parse_year
+from mortcore.data.parsing.mid_year import mid_year
+from mortcore.data.parsing.populations import choose, population_name
+from mortcore.data.parsing.table import Table, across
+from mortcore.data.request import NothingToRead, Request
+
+_TITLE = re.compile(
+    r"(?i)(?P<who>[^\n]*?),?\s+(?P<what>deaths|exposure to risk|population size|death rates|life tables|births"
+    r"|life expectancy)[ ,]+\((?P<how>period|cohort|lexis|abridged|1-year|5-year)"
+)
+_INSTEAD = "From HMD, load the period files Deaths_1x1.txt and Exposures_1x1.txt (or 5x1)."
+
+
+def recognises(table: Table) -> bool:
+    """HMD's title line or a life table's columns. A file without its title is read as a user's own table."""
+    return bool(_TITLE.search(table.title[:500])) or {"mx", "qx", "lx"} <= set(table.keys)
+
+
+def read(table: Table, request: Request) -> list[Counts]:
+    """One file's deaths or exposures."""
+    title = _TITLE.search(table.title[:500])
+    what = title["what"].casefold() if title else "life tables"
+    if not title or what not in ("deaths", "exposure to risk", "population size"):
+        raise NothingToRead(f"{table.name} holds {what}, not counts of deaths or exposures. {_INSTEAD}")
+    if title["how"].casefold() in ("cohort", "lexis"):
+        raise NothingToRead(f"{table.name} is by birth cohort, not by calendar year. {_INSTEAD}")
+    year = table.need("year")
+    if any(re.fullmatch(r"\d{4}-\d{4}", text) for text in table.texts(year).labels):
+        raise NothingToRead(
+            f"{table.name} pools its years into periods such as {table.cell(0, year)}, and trends need "
+            f"single years. {_INSTEAD}"
+        )
+    name = population_name(" ".join(title["who"].replace('"', "").split()))
+    population = choose(table.name, [name], request.population)
+    kind: Kind = "deaths" if what == "deaths" else "exposure"
+    ages, notes = read_ages(table, table.need("age"))
+    # Where borders changed, a population file has 1959- and 1959+; the year is lived within the later.
+    years = table.parsed(year, lambda text: None if text.endswith("-") else parse_year(text.rstrip("+")))
+    sexes = ["female", "male"]
+    places = Places(sex=across(sexes), cause=NO_CAUSE, age=ages, year=years)
+    counts = tabulate(table, kind, [table.need(sex) for sex in sexes], places, request).noted(*notes)
+    counts = replace(counts, source="HMD", population=population)
+    return [mid_year(counts) if what == "population size" else counts]

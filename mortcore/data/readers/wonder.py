@@ -1,0 +1,265 @@
+"""CDC WONDER exports, as text or CSV. What the query left out of the columns is read from its footer."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+from mortcore.data.cause_lists import ALL_CAUSES, codes_from_names, covers_all_deaths
+from mortcore.data.counts import Counts
+from mortcore.data.icd import format_codes, parse_codes, union
+from mortcore.data.parsing.absent_rows import guess_absent
+from mortcore.data.parsing.age_labels import Age, parse_age, read_ages
+from mortcore.data.parsing.cells import NO_CAUSE, Absent, Places, absent_means, tabulate
+from mortcore.data.parsing.labels import parse_year, read_sexes, sex_named, year_notes
+from mortcore.data.parsing.numbers import read_numbers
+from mortcore.data.parsing.populations import choose, one_population
+from mortcore.data.parsing.table import Axis, Table, across
+from mortcore.data.parsing.words import key
+from mortcore.data.request import Caution, NothingToRead, Request
+from mortcore.errors import DataError
+from mortcore.phrases import listed
+
+_AGAIN = (
+    "In CDC WONDER's Underlying Cause of Death, group the results by Year, Sex, Five-Year Age Groups and "
+    "ICD Chapter (or another cause list), for all causes and many years, and show zero and suppressed values."
+)
+# What a column or a query parameter is about, by its name; anything else narrows the population.
+_TOPICS = {
+    "setting": r"^(group by|show |calculate rates|rate options|title|standard population|population option)",
+    "age": r"age groups?$|\bages$|^age$",
+    "sex": r"^(sex|gender)$",
+    "year": r"^year( month)?$",
+    "mention": r"^mcd ",
+    "cause": r"icd|cause|injury|drug",
+    "part of the deaths": r"month|week|autopsy|place of death",
+}
+_NATION = "United States"
+
+
+def recognises(table: Table) -> bool:
+    """A Deaths column, with WONDER's footer or its pairs of label and code columns."""
+    paired = [name for name in table.keys if f"{name} code" in table.keys]
+    marked = "notes" in table.keys or "crude rate" in table.keys or "year" in paired
+    footed = any(line.casefold().startswith("query parameters") for line in table.footer)
+    return "deaths" in table.keys and (footed or (marked and bool(paired)))
+
+
+def read(table: Table, request: Request) -> list[Counts]:
+    """Deaths, and the population where the export has it."""
+    query = _query(table)
+    columns = _grouped_by(table)
+    _refuse_unusable(table, columns, query)
+    table, population = _population(table, columns, query, request)
+    ages, notes = _ages(table, columns["age"][0])
+    years, year_remarks = _years(table, columns, query)
+    causes, icd = _causes(table, columns.get("cause", []))
+    chosen = {name: value for name, value in query.items() if _topic(name) in ("cause", "mention")}
+    if chosen:
+        # The export's totals are then those of the chosen causes, not of all deaths.
+        only = None if "cause" in columns else _chosen_cause(chosen, icd)
+        causes = causes.map(lambda cause: only if cause == ALL_CAUSES else cause)
+    if "sex" in columns:
+        sexes = read_sexes(table, columns["sex"][0], blank="total")
+    else:
+        sexes = across([sex_named(query.get("sex", query.get("gender", ""))) or "total"])
+
+    places = Places(sex=sexes, cause=causes, age=ages, year=years)
+    low, high = read_numbers(table, [table.need("deaths")], request.decimal or _decimal(table))
+    least = 0 if population != _NATION else 1  # Below the national level, 0 is suppressed too.
+    low = low.copy()
+    low[low < high] = least
+    absent, hidden = _absent(table.name, query, least)
+    deaths = tabulate(
+        table, "deaths", [table.need("deaths")], places, request, numbers=(low, high), absent=absent
+    )
+    cause_list = table.keys[columns["cause"][0]].removeprefix("ucd ") if "cause" in columns else ""
+    narrowed = bool(chosen) or "leading" in cause_list or (bool(icd) and not query)
+    selection = narrowed and not covers_all_deaths(union(map(parse_codes, icd.values())))
+    found = [
+        replace(
+            deaths.noted(*notes, *year_remarks, *hidden),
+            icd={cause: ranges for cause, ranges in icd.items() if cause in deaths.causes},
+            cause_list=cause_list,
+            selection=selection,
+            exhaustive=bool(query) and not chosen,
+        )
+    ]
+    if (people := table.find("population")) is not None:
+        numbers = read_numbers(table, [people], request.decimal or _decimal(table))
+        if (exact := numbers[0] == numbers[1]).any():
+            places = replace(places, cause=NO_CAUSE, age=ages.only(exact))
+            exposure = tabulate(table, "exposure", [people], places, request, numbers=numbers)
+            found.append(replace(exposure, beside_deaths=True, notes=()))
+    return [replace(counts, source="CDC WONDER", population=population) for counts in found]
+
+
+def _decimal(table: Table) -> str | None:
+    """WONDER's counts are whole, so a mark in one, put there by a spreadsheet, parts thousands."""
+    cells = (text for name in ("deaths", "population") if name in table.keys for text in _labels(table, name))
+    marks = (match[1] for text in cells if (match := re.fullmatch(r"\d{1,3}(?:([.,])\d{3})+", text)))
+    return next(("." if mark == "," else "," for mark in marks), None)
+
+
+def _labels(table: Table, name: str) -> list[str]:
+    return table.texts(table.need(name)).labels
+
+
+def _topic(name: str) -> str:
+    return next((topic for topic, pattern in _TOPICS.items() if re.search(pattern, name)), "population")
+
+
+def _query(table: Table) -> dict[str, str]:
+    """The footer's query parameters, whose long values wrap over lines."""
+    query: dict[str, str] = {}
+    lines = iter(table.footer)
+    if not any(line.casefold().startswith("query parameters") for line in lines):
+        return query
+    name = ""
+    for line in lines:
+        if re.search(r"---|^#NAME|^Help:", line):
+            break
+        if match := re.fullmatch(r"([A-Za-z0-9][\w /-]{1,50}):\s*(.*)", line):
+            name = key(match[1])
+            query[name] = match[2]
+        elif name:
+            query[name] += f" {line}"
+    return {name: value for name, value in query.items() if key(value) != "all"}
+
+
+def _grouped_by(table: Table) -> dict[str, list[int]]:
+    """The label columns, by topic. A code column stands in where its label column was deleted."""
+    columns: dict[str, list[int]] = {}
+    for column, name in enumerate(table.keys[: table.need("deaths")]):
+        if name not in ("notes", "") and not (name.endswith(" code") and name[:-5] in table.keys):
+            columns.setdefault(_topic(name.removesuffix(" code")), []).append(column)
+    for column, name in enumerate(table.keys):  # Columns moved behind Deaths.
+        if column > table.need("deaths") and f"{name} code" in table.keys:
+            columns.setdefault(_topic(name), []).append(column)
+    return columns
+
+
+def _refuse_unusable(table: Table, columns: dict[str, list[int]], query: dict[str, str]) -> None:
+    faults = []
+    if "year" not in columns and len(set(re.findall(r"\d{4}", _year_filter(query)))) != 1:
+        faults.append("adds all its years together")
+    if "age" not in columns:
+        faults.append("has no age groups")
+    if "mention" in columns:
+        faults.append("counts a death once for every cause on its certificate")
+    if "part of the deaths" in columns:
+        faults.append(f"is split by {table.header[columns['part of the deaths'][0]]}")
+    if len(columns.get("age", [])) > 1:
+        faults.append("has two age columns")
+    if faults:
+        raise NothingToRead(f"{table.name} {listed(faults)}, so no trend by age can be fitted. {_AGAIN}")
+
+
+def _year_filter(query: dict[str, str]) -> str:
+    return query.get("year month", query.get("year", ""))
+
+
+def _population(
+    table: Table, columns: dict[str, list[int]], query: dict[str, str], request: Request
+) -> tuple[Table, str]:
+    split_by = columns.get("population", [])
+    narrowing = [
+        re.sub(r" \(\w+\)", "", value)
+        if re.search("state|region|division|origin|race", name)
+        else f"{name} {value}"
+        for name, value in query.items()
+        if _topic(name) in ("population", "part of the deaths")
+        and not any(name.startswith(table.keys[column]) for column in split_by)
+    ]
+
+    def named(*parts: str) -> str:
+        return f"{_NATION}: {'; '.join(kept)}" if (kept := [part for part in parts if part]) else _NATION
+
+    if not split_by:
+        name = named(*narrowing)
+        return table, choose(table.name, [name], request.population) if query else ""
+    rows = list(zip(*(table.columns[column].to_pylist() for column in split_by), strict=True))
+    names = [named(*row, *narrowing) for row in rows]
+    return one_population(table, Axis.of(names), request.population)
+
+
+def _ages(table: Table, column: int) -> tuple[Axis[Age], list[str]]:
+    if "infant" in table.keys[column]:
+        raise NothingToRead(f"{table.name} holds infants only. {_AGAIN}")
+    if table.keys[column].endswith(" code") and "single" not in table.keys[column]:
+        return table.parsed(column, lambda text: parse_age({"1": "0", "": "total"}.get(text, text))), []
+    return read_ages(table, column, blank="total")
+
+
+def _years(
+    table: Table, columns: dict[str, list[int]], query: dict[str, str]
+) -> tuple[Axis[int | None], list[str]]:
+    chosen = _year_filter(query)
+    months = Counter(re.findall(r"[A-Za-z]{3}\.?, (\d{4})", chosen))
+    partial = {int(year) for year, count in months.items() if count < 12}
+    if "year" in columns:
+        texts = table.texts(columns["year"][0]).labels
+        years = table.parsed(columns["year"][0], lambda text: parse_year(text) if text else None)
+    else:
+        texts = [chosen]
+        years = across([None if "partial" in chosen else int(re.findall(r"\d{4}", chosen)[0])])
+    notes = [f"{table.name}: {year} is left out, since only some months were exported." for year in partial]
+    return years.map(lambda year: None if year in partial else year), notes + year_notes(table.name, texts)
+
+
+def _causes(table: Table, columns: list[int]) -> tuple[Axis[str | None], dict[str, str]]:
+    """The finest cause column, with the ICD-10 ranges from its code column or its labels."""
+    if not columns:
+        return NO_CAUSE.map(lambda cause: cause), {}
+    column = max(columns, key=lambda at: len(table.texts(at).labels))
+    labels = [text.lstrip("#") for text in table.columns[column].to_pylist()]
+    code_column = table.find(f"{table.keys[column]} code")
+    codes = labels if code_column is None else table.columns[code_column].to_pylist()
+    pairs = list(dict.fromkeys(zip(labels, codes, strict=True)))
+    uses = Counter(label for label, _ in pairs)
+    names = {(label, code): f"{label} ({code})" if uses[label] > 1 else label for label, code in pairs}
+    coded = {names[pair]: format_codes(parsed) for pair in pairs if (parsed := parse_codes(pair[1]))}
+    icd = codes_from_names([name for name in names.values() if name]) | coded
+    subtotal = [False] * len(labels)
+    for other in columns:
+        subtotal = [
+            was or bool(text) for was, text in zip(subtotal, table.columns[other].to_pylist(), strict=True)
+        ]
+    rows = zip(labels, codes, subtotal, strict=True)
+    causes = Axis.of(
+        [names[label, code] if label else None if part else ALL_CAUSES for label, code, part in rows]
+    )
+    if len(columns) > 1 and not icd:
+        raise DataError(f"{table.name} is split by two cause lists that have no ICD-10 codes. {_AGAIN}")
+    return causes, icd
+
+
+def _chosen_cause(chosen: dict[str, str], icd: dict[str, str]) -> str:
+    """A name for the causes that a query chose without grouping by them. Adds its codes to `icd`."""
+    text = "; ".join(chosen.values())
+    codes = union(map(parse_codes, re.findall(r"(?:^|; )(\*?[A-Z]\d\d[\d.A-Z-]*) \(", text)))
+    name = (format_codes(codes) or text.lstrip("#"))[:120]
+    if any(_topic(parameter) == "mention" for parameter in chosen):
+        return f"Mention of {name}"
+    icd.update({name: format_codes(codes)} if codes else codes_from_names([name]))
+    return name
+
+
+def _absent(name: str, query: dict[str, str], least: int) -> tuple[Absent, list[str]]:
+    """What a row that is not there stands for, given which rows the query hid."""
+    if not query:
+        note = (
+            f"{name} has lost its footer, which says whose deaths these are and which rows were hidden. "
+            "If you can, load the file as it was exported."
+        )
+        return guess_absent(name), [Caution(note)]
+    zeros, suppressed = (
+        key(query.get(f"show {what}", "")) == "true" for what in ("zero values", "suppressed")
+    )
+    if suppressed:
+        return absent_means(0, 0), []
+    least = least if zeros else 0
+    note = (
+        f"{name} hides its suppressed rows, so an absent row is taken to hold {least} to 9 deaths. "
+        "For closer figures, export again with zero and suppressed values shown."
+    )
+    return absent_means(least, 9), [note]

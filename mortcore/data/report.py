@@ -1,0 +1,86 @@
+"""The data report: what each file held, what reading changed, and how the totals compare."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mortcore.data.ages import AgeGroup
+from mortcore.data.counts import KNOWN_AGES, Counts
+from mortcore.data.mortality_data import MortalityData
+from mortcore.data.request import Caution
+from mortcore.phrases import listed, year_spans
+
+_UNEXPLAINED = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """How a data set came from its files.
+
+    Attributes:
+        files: a row for the deaths or exposures in each file.
+        totals: a row a year: the files' own total where they state one, deaths read, and deaths in the data.
+        notes: every step, in order. Those that are a Caution call for the user's attention.
+    """
+
+    files: pd.DataFrame
+    totals: pd.DataFrame
+    notes: tuple[str, ...]
+
+    @property
+    def cautions(self) -> list[str]:
+        """The notes to act on."""
+        return [note for note in self.notes if isinstance(note, Caution)]
+
+    @property
+    def steps(self) -> list[str]:
+        """The notes that only record a step."""
+        return [note for note in self.notes if not isinstance(note, Caution)]
+
+
+def reconciled(
+    parts: Sequence[Counts],
+    deaths: Counts,
+    stated: Mapping[int, float],
+    data: MortalityData,
+    notes: Sequence[str],
+) -> Report:
+    """The report, ending with a note that holds the deaths read against the files' own totals."""
+    totals = pd.DataFrame({"Year": data.years})
+    totals["Files' own total"] = own = np.array([stated.get(year, np.nan) for year in data.years])
+    totals["Deaths read"] = read = np.nansum(
+        deaths.on(years=data.years).low[:, :, KNOWN_AGES], axis=(0, 1, 2)
+    )
+    totals["Difference"] = read - own
+    totals["Deaths in the data"] = data.deaths.sum(axis=(0, 1, 2))
+    notes = list(notes)
+    if (known := ~np.isnan(own)).any():
+        years = totals["Year"][known]
+        notes.append(
+            f"Reconciled for {year_spans(years)}: {read[known].sum():,.0f} deaths were read, and the files' own "
+            f"totals give {own[known].sum():,.0f}."
+        )
+        if (off := np.abs(read - own) > _UNEXPLAINED * own + 1).any():
+            notes.append(
+                Caution(
+                    f"In {year_spans(totals['Year'][off])} the deaths read differ from the files' own totals by up "
+                    f"to {np.abs(read - own)[off].max():,.0f}. Look for absent ages, causes or rows in those years."
+                )
+            )
+    else:
+        notes.append(f"{read.sum():,.0f} deaths were read. The files state no totals to check them against.")
+    return Report(pd.DataFrame(map(_described, parts)), totals, tuple(dict.fromkeys(notes)))
+
+
+def _described(part: Counts) -> dict[str, str]:
+    return {
+        "File": part.name,
+        "Format": part.source,
+        "Holds": part.kind,
+        "Population": part.population or "not named",
+        "Sexes": listed(part.sexes),
+        "Ages": f"{AgeGroup(part.ages[0].first, part.ages[-1].last)} in {len(part.ages)} groups",
+        "Years": year_spans(part.held_years),
+    }

@@ -1,0 +1,47 @@
+"""What the user can say about their files, and the errors that ask them to."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from mortcore.errors import DataError
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options of `read`, which describes them, and the names in WHO's country_codes file."""
+
+    population: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    years: tuple[int, int] | None = None
+    splice: int | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    country_names: Mapping[str, str] = field(default_factory=dict)
+
+
+class Caution(str):
+    """A note that the user should act on, as against one that records a routine step."""
+
+
+class NothingToRead(DataError):
+    """A file with no usable deaths or exposures. Inside a zip or a workbook it is passed over."""
+
+
+class NotAsked(NothingToRead):
+    """A file of another population or other years than those asked for. It is always passed over."""
+
+
+class PopulationNeeded(DataError):
+    """The files hold several populations, and one must be chosen."""
+
+    def __init__(self, message: str, populations: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.populations = tuple(populations)
+
+
+class FileNeeded(DataError):
+    """The files are sound so far, but deaths or exposures are still to come."""
+
+
+class DeathsNeeded(FileNeeded):
+    """There are only exposures."""
