@@ -157,7 +157,7 @@ def _coding_breaks(data: MortalityData) -> Iterator[Finding]:
     breaks &= ~np.isin(years, [*PANDEMIC, PANDEMIC[-1] + 1])
     for place in sorted(np.argsort(-(np.abs(change) * breaks).sum(axis=0))[:3]):
         if len(causes := np.flatnonzero(breaks[:, place])):
-            moves = listed((f"{data.causes[c]} {np.expm1(change[c, place]):+.0%}" for c in causes), 4)
+            moves = listed((f"{data.causes[c]} {_jump(change[c, place])}" for c in causes), 4)
             year = int(years[place])
             known = " The United States moved from ICD-9 to ICD-10 then." * (
                 year == 1999 and "United States" in data.population
@@ -167,6 +167,10 @@ def _coding_breaks(data: MortalityData) -> Iterator[Finding]:
                 f"From {year - 1} to {year} some causes jump and stay there: {moves}.{known}",
                 f"If coding changed, start the fitting years in {year}, or set those causes' breakpoint no earlier.",
             )
+
+
+def _jump(change: float) -> str:
+    return "over tenfold" if change > np.log(10) else f"{np.expm1(change):+.0%}"
 
 
 def _pandemic(data: MortalityData) -> Iterator[Finding]:

@@ -31,6 +31,7 @@ class Counts:
         selection: the causes may be only some of all deaths.
         exhaustive: a cause that the file does not list had no deaths.
         beside_deaths: exposures that came as a column of a deaths file.
+        coarsened: some years' wide age groups were forced on the others.
         verbatim: a complete tidy table, whose empty years are kept.
     """
 
@@ -50,6 +51,7 @@ class Counts:
     selection: bool = False
     exhaustive: bool = False
     beside_deaths: bool = False
+    coarsened: bool = False
     verbatim: bool = False
     notes: tuple[str, ...] = ()
     caveat: str = ""

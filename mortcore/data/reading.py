@@ -1,6 +1,7 @@
 """Files in, checked data out."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from mortcore.data.assembly.assembling import assemble
@@ -98,14 +99,18 @@ class _Reader:
 
     def __init__(self, request: Request) -> None:
         self.request = request
-        self.parts: list[Counts] = []
+        self._read: dict[File, list[Counts]] = {}
         self.passed_over: list[str] = []
         self._headers: list[str] = []
         self._waiting: list[tuple[File, PopulationNeeded]] = []
 
+    @property
+    def parts(self) -> list[Counts]:
+        return [part for parts in self._read.values() for part in parts]
+
     def take(self, file: File) -> None:
         try:
-            self.parts += self._counts(file, self.request)
+            self._read[file] = self._counts(file, self.request)
         except PopulationNeeded as choice:
             self._waiting.append((file, choice))
         except NothingToRead as reason:
@@ -121,7 +126,7 @@ class _Reader:
             raise PopulationNeeded(str(first), options)
         for file, choice in self._waiting:
             try:
-                self.parts += self._counts(file, replace(self.request, population=min(named)))
+                self._read[file] = self._counts(file, replace(self.request, population=min(named)))
             except NotAsked as reason:
                 if not file.packed and len(self._waiting) == 1:
                     raise PopulationNeeded(
@@ -130,11 +135,21 @@ class _Reader:
                 self.passed_over.append(f"Not used: {reason}")
         if not self.parts:
             raise DataError(" ".join(reason.removeprefix("Not used: ") for reason in self.passed_over[:3]))
+        self._narrow_exposures()
         for role, header in self.request.columns.items():
             if header and key(header) not in map(key, self._headers):
                 raise DataError(
                     f"No table has a column '{header}' for the {role}. {choices(header, self._headers)}"
                 )
+
+    def _narrow_exposures(self) -> None:
+        """Read exposures again for the deaths' years alone, where other years made their ages coarse."""
+        years = [year for part in self.parts if part.kind != "exposure" for year in part.years]
+        for file, parts in self._read.items():
+            if years and all(part.kind == "exposure" and part.coarsened for part in parts):
+                span, name = (min(years), max(years)), parts[0].population or None
+                with suppress(NotAsked):
+                    self._read[file] = self._counts(file, replace(self.request, population=name, years=span))
 
     def _counts(self, file: File, request: Request) -> list[Counts]:
         """The counts in a file. Sheets without any are passed over if another has some."""

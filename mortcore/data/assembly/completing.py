@@ -126,7 +126,7 @@ def _pin_to_total(counts: Counts, values: Floats, parent: int, inner: list[int])
     if cells.any():
         guess[cells] = fitted_to_total(guess[cells], low[cells], high[cells], total[cells])
         values[:, inner] = np.moveaxis(guess, -1, 1)
-    off = (np.abs(guess.sum(axis=-1) - total) > 0.01 * total + 0.5 * len(inner) + 10)[:, KNOWN_AGES]
+    off = (np.abs(guess.sum(axis=-1) - total) > 0.04 * total + 0.5 * len(inner) + 10)[:, KNOWN_AGES]
     if not off.any():
         return []
     sex, age, year = np.argwhere(off)[0]

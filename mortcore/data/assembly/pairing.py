@@ -138,7 +138,7 @@ def _left_out(
     outside[in_years] = False
     if outside.any():
         notes.append(
-            Caution(f"{year_spans(years[outside])} left out, since {exposure.name} has no exposures then.")
+            Caution(f"{year_spans(years[outside])} left out, for want of exposures in {exposure.name}.")
         )
     for part in (slice(0, at_ages.start), slice(at_ages.stop, None)):
         if held[:, :, part, in_years].any():
@@ -146,7 +146,7 @@ def _left_out(
             notes.append(
                 Caution(
                     f"Ages {band} are left out, with {np.nansum(counts[:, :, part, in_years]):,.0f} deaths, since "
-                    f"{exposure.name} has no exposures for them. Add an exposure file that has, such as HMD's "
+                    f"there are no exposures for them in {exposure.name}. Add an exposure file that has, such as HMD's "
                     "Exposures_1x1.txt."
                 )
             )

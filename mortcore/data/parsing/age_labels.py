@@ -57,6 +57,7 @@ def settle_ages(name: str, texts: list[str], ages: list[Age]) -> tuple[list[Age]
     closed = [group for group in groups if group.last is not None]
     adult = [group for group in closed if group.first >= 5]
     meant: dict[Age, Age] = {}
+    over = any(re.match(r">(?!=)|over|above", text.casefold()) for text in texts)
     if len(adult) > 1 and all(g.width == 1 for g in closed) and all(g.first % 5 == 0 for g in adult):
         step = min(b.first - a.first for a, b in pairwise(adult))
         # A wider step than the usual one is a gap, not a wider group.
@@ -73,9 +74,8 @@ def settle_ages(name: str, texts: list[str], ages: list[Age]) -> tuple[list[Age]
         if (top := groups[-1]).last is not None and top.last > top.first:
             meant[top] = AgeGroup(top.first, top.last - 1)
         notes.append(f"{name}: age groups share their ends, so {adult[0]} is read as {meant.get(adult[0])}.")
-    elif len(groups) > 1 and (top := groups[-1]).last is None and groups[-2].last == top.first:
-        if any(re.match(r">(?!=)|over|above", text.casefold()) for text in texts):
-            meant[top] = AgeGroup(top.first + 1, None)
+    elif over and len(groups) > 1 and (top := groups[-1]).last is None and groups[-2].last == top.first:
+        meant[top] = AgeGroup(top.first + 1, None)  # "Over 84" after 80-84.
     return [meant.get(age, age) for age in ages], notes
 
 

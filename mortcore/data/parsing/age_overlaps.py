@@ -57,7 +57,7 @@ def without_overlaps(counts: Counts) -> Counts:
         )
     low = regrouped(counts.low)
     high = low if counts.high is counts.low else regrouped(counts.high)
-    return replace(counts, low=low, high=high, ages=ages).noted(*notes)
+    return replace(counts, low=low, high=high, ages=ages, coarsened=bool(merged)).noted(*notes)
 
 
 def _inside(part: AgeGroup, whole: AgeGroup) -> bool:

@@ -1,8 +1,16 @@
 """Exposures from populations counted on 1 January."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mortcore.data.counts import Counts
+from mortcore.data.request import Request
+
+
+def with_next_january(request: Request) -> Request:
+    """The last year asked for needs the count that ends it."""
+    return replace(request, years=request.years and (request.years[0], request.years[1] + 1))
 
 
 def mid_year(counts: Counts) -> Counts:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Generic, Self, TypeVar
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from mortcore.arrays import Bools, Ints
@@ -118,6 +119,11 @@ class Table:
             texts = self.texts(column).map(change)
             cells[column] = pa.array(texts.labels, pa.string()).take(texts.codes[:, 0])
         return replace(self, columns=cells)
+
+    def preview(self, rows: int) -> pd.DataFrame:
+        """The first rows, as they were written."""
+        cells = zip(self.header, self.columns, strict=True)
+        return pd.DataFrame({header: column[:rows].to_pylist() for header, column in cells})
 
     def cell(self, row: int, column: int) -> str:
         """A cell's text, cut to fit a message."""

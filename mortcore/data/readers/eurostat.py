@@ -19,7 +19,7 @@ from mortcore.data.icd import format_codes, parse_codes, union
 from mortcore.data.parsing.age_labels import Age, parse_age
 from mortcore.data.parsing.cells import NO_CAUSE, Places, tabulate
 from mortcore.data.parsing.labels import parse_cause, parse_year, read_sexes
-from mortcore.data.parsing.mid_year import mid_year
+from mortcore.data.parsing.mid_year import mid_year, with_next_january
 from mortcore.data.parsing.numbers import read_numbers
 from mortcore.data.parsing.populations import one_population
 from mortcore.data.parsing.table import Axis, Table, across
@@ -101,6 +101,7 @@ def read(table: Table, request: Request) -> list[Counts]:
     causes, icd = _causes(table) if "icd10" in table.keys else (NO_CAUSE, {})
     sexes = read_sexes(table, table.need("sex"))
     places = Places(sex=sexes, cause=causes, age=_ages(table, sexes, years, ~np.isnan(low)), year=years)
+    request = request if kind == "deaths" else with_next_january(request)
     counts = tabulate(table, kind, columns, places, request, numbers=(low, high)).noted(*notes)
     selection = bool(icd) and not covers_all_deaths(union(map(parse_codes, icd.values())))
     counts = replace(counts, source="Eurostat", population=population, icd=icd, selection=selection)

@@ -60,15 +60,15 @@ def read(table: Table, request: Request) -> list[Counts]:
 
 
 def _nested_exactly(values: Floats, ages: list[Age]) -> Floats:
-    """(row, column): undo rounding, so that any open age gives the file's own 85+, 90+ or 95+ column."""
+    """(row, column): undo rounding, so that 95-99 and 100+ add up to the file's own 95+."""
+    groups = AgeGroup(95, None), AgeGroup(95, 99), AgeGroup(100, None)
+    if not all(group in ages for group in groups):
+        return values
     values = values.copy()
-    for first in (85, 90, 95):
-        groups = AgeGroup(first, None), AgeGroup(first, first + 4), AgeGroup(first + 5, None)
-        if all(group in ages for group in groups):
-            whole, younger, older = (values[:, ages.index(group)] for group in groups)
-            rounded = np.abs(whole - younger - older) < _ROUNDING
-            older[rounded] = np.minimum(older, whole)[rounded]
-            younger[rounded] = np.round(whole - older, 6)[rounded]
+    whole, younger, older = (values[:, ages.index(group)] for group in groups)
+    rounded = np.abs(whole - younger - older) < _ROUNDING
+    older[rounded] = np.minimum(older, whole)[rounded]
+    younger[rounded] = np.round(whole - older, 6)[rounded]
     return values
 
 

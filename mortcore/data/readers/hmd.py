@@ -7,7 +7,7 @@ from mortcore.data.counts import Counts, Kind
 from mortcore.data.parsing.age_labels import read_ages
 from mortcore.data.parsing.cells import NO_CAUSE, Places, tabulate
 from mortcore.data.parsing.labels import parse_year
-from mortcore.data.parsing.mid_year import mid_year
+from mortcore.data.parsing.mid_year import mid_year, with_next_january
 from mortcore.data.parsing.populations import choose, population_name
 from mortcore.data.parsing.table import Table, across
 from mortcore.data.request import NothingToRead, Request
@@ -41,6 +41,7 @@ def read(table: Table, request: Request) -> list[Counts]:
     name = population_name(" ".join(title["who"].replace('"', "").split()))
     population = choose(table.name, [name], request.population)
     kind: Kind = "deaths" if what == "deaths" else "exposure"
+    request = with_next_january(request) if what == "population size" else request
     ages, notes = read_ages(table, table.need("age"))
     # Where borders changed, a population file has 1959- and 1959+; the year is lived within the later.
     years = table.parsed(year, lambda text: None if text.endswith("-") else parse_year(text.rstrip("+")))

@@ -86,10 +86,7 @@ def read(table: Table, request: Request) -> list[Counts]:
     ]
     table = _only(table, ~(parts[0] | parts[1]), f"only parts of {population}, not the whole country")
     table = _only(table, table.texts(table.need("frmat")).rows(lambda f: f.lstrip("0") != "9"), "no ages")
-    if "pop1" in table.keys:
-        found = [_counts(table, "pop", NO_CAUSE, request)]
-    else:
-        found = _deaths(table, request)
+    found = [_counts(table, "pop", NO_CAUSE, request)] if "pop1" in table.keys else _deaths(table, request)
     return [replace(counts, source="WHO", population=population) for counts in found]
 
 
