@@ -34,12 +34,12 @@ def past_trend(
     result: Result, sex: str, cause: str | Sequence[str], ages: Band | None = None
 ) -> tuple[float, int, int]:
     """The band's observed yearly improvement, and the first and last fitted year with deaths that it spans."""
-    history = rate_history(result, sex, cause, ages).drop(list(result.data.excluded_years))
-    history = history[history > 0]
-    if len(history) < 2:
+    history, years = rate_history(result, sex, cause, ages).to_numpy(), result.data.years
+    known = [index for index in np.flatnonzero(history > 0) if years[index] not in result.data.excluded_years]
+    if len(known) < 2:
         return float("nan"), result.fit.data.years[0], result.fit.jump_off_year
-    first, last = int(history.index[0]), int(history.index[-1])
-    return yearly_improvement(history[first], history[last], last - first), first, last
+    first, last = years[known[0]], years[known[-1]]
+    return yearly_improvement(history[known[0]], history[known[-1]], last - first), first, last
 
 
 def projected_trend(

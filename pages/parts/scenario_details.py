@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 from streamlit import column_config
 
@@ -35,25 +36,23 @@ def show(result: Result, sex: str, cause: str) -> None:
 
 def _causes(result: Result, sex: str) -> None:
     table = cause_table(result, sex)
-    table[["share", "past", "model", "scenario"]] *= 100
-    table.insert(4, "target", [_targets(result, sex, cause) for cause in table.index])
-    trend = partial(column_config.NumberColumn, format="%+.1f%%")
-    effect = "".join(f"Life expectancy {at_age(age)}" for age in headline_ages(result)[:1])
-    st.dataframe(
-        table,
-        height="content" if len(table) < 25 else "auto",
-        placeholder="",
-        column_config={
-            "_index": column_config.TextColumn("Cause"),
-            "share": column_config.NumberColumn(f"Deaths, {result.years[0]}", format="%.1f%%"),
-            "breakpoint": column_config.NumberColumn("Breakpoint", format="%d"),
-            "past": trend("Past trend"),
-            "model": trend("Model trend"),
-            "target": column_config.TextColumn("Target"),
-            "scenario": trend("Scenario trend"),
-            "effect": column_config.NumberColumn(effect, format="%+.2f years"),
-        },
-    )
+    table["target"] = [_targets(result, sex, cause) for cause in table.index]
+    columns = {
+        "share": (f"Deaths, {result.years[0]}", "{:.1%}"),
+        "breakpoint": ("Breakpoint", "{:.0f}"),
+        "past": ("Past trend", "{:+z.1%}"),
+        "model": ("Model trend", "{:+z.1%}"),
+        "target": ("Target", "{}"),
+        "scenario": ("Scenario trend", "{:+z.1%}"),
+    }
+    for age in headline_ages(result)[:1]:
+        columns["effect"] = (f"Life expectancy {at_age(age)}", "{:+z.2f} years")
+    shown = {
+        title: [form.format(v) if pd.notna(v) else "" for v in table[name]]
+        for name, (title, form) in columns.items()
+    }
+    # Plain HTML, escaped by pandas, repaints much sooner after an edit than a data grid.
+    st.html(pd.DataFrame({"Cause": table.index} | shown).to_html(index=False, border=0, classes="figures"))
     st.caption(
         "Trends are yearly improvements over all ages at a fixed age mix: positive when mortality falls. "
         f"The last column is each cause's effect in {result.years[-1]} taken alone, so it adds up only roughly."

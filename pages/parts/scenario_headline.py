@@ -8,8 +8,9 @@ from mortcore.phrases import at_age
 from mortcore.scenario.result import Result
 from mortcore.scenario.trends import headline_ages
 from pages.parts import frame, state
+from pages.parts.live_chart import live_chart
 from pages.parts.text import plain
-from pages.parts.widgets import chart, remembered
+from pages.parts.widgets import remembered
 
 
 def show(result: Result, sex: str, cause: str, ages: Band | None) -> None:
@@ -18,7 +19,7 @@ def show(result: Result, sex: str, cause: str, ages: Band | None) -> None:
         frame.show_alerts(result)
     left, right = st.columns(2, gap="medium")
     with left:
-        chart(rate_fan(result, sex, cause, ages, height=430), "cause_fan")
+        live_chart(rate_fan(result, sex, cause, ages, height=430), "cause_fan")
     with right:
         _life_expectancy(result, sex)
     _in_force(result)
@@ -27,7 +28,7 @@ def show(result: Result, sex: str, cause: str, ages: Band | None) -> None:
 def _life_expectancy(result: Result, sex: str) -> None:
     ages = headline_ages(result)
     if not ages:
-        chart(rate_fan(result, sex, height=430), "life_fan")
+        live_chart(rate_fan(result, sex, height=430), "life_fan")
         return
     with st.container(horizontal=True, vertical_alignment="top"):
         for age, fan in result.life_expectancies(sex, ages).items():
@@ -52,7 +53,7 @@ def _life_expectancy(result: Result, sex: str) -> None:
             label_visibility="collapsed",
             width="content",
         )
-    chart(life_expectancy_fan(result, sex, age, height=330), "life_fan")
+    live_chart(life_expectancy_fan(result, sex, age, height=330), "life_fan")
 
 
 def _in_force(result: Result) -> None:

@@ -119,10 +119,10 @@ def test_data_from_age_50_show_no_life_expectancy_at_birth(open_page):
     "tab", ["Top causes", "All-cause rates", "By cause against all-cause", "Parameters and residuals"]
 )
 def test_only_the_open_tab_is_drawn(page, tab):
-    assert len(page.get("plotly_chart")) == 2
+    assert not page.get("plotly_chart")
     page.session_state["tabs:scenario"] = tab
     assert not page.run().exception
-    assert len(page.get("plotly_chart")) > 2
+    assert page.get("plotly_chart")
 
 
 def test_markdown_in_users_text_is_escaped():

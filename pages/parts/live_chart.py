@@ -1,0 +1,27 @@
+"""A chart that moves in place, for the two that follow every edit.
+
+Streamlit's own chart is thrown away and built again whenever its figure changes, which takes several times as long.
+"""
+
+from pathlib import Path
+
+import plotly
+import plotly.graph_objects as go
+import streamlit as st
+
+from mortcore.locations import ASSETS
+
+_SCRIPT = (ASSETS / "live_chart.js").read_text(encoding="utf-8")
+_PLOTLY_FOLDER = Path(plotly.__file__).parent / "package_data"
+
+
+def live_chart(figure: go.Figure, key: str) -> None:
+    """Draw a figure with the plotly.js that Plotly's package carries, served by this server."""
+    files = st.components.v1.declare_component("plotly", path=_PLOTLY_FOLDER)
+    mount = st.components.v2.component(
+        "live_chart", html='<div class="live-chart" role="img"></div>', js=_SCRIPT, isolate_styles=False
+    )
+    parts = figure.to_dict()
+    parts["layout"].pop("template", None)
+    library = f"component/{files.name}/plotly.min.js"
+    mount(data={"figure": plotly.io.to_json(parts, validate=False), "library": library}, key=key)
