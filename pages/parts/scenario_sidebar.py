@@ -160,7 +160,9 @@ def _default_settings() -> None:
 
 def _file(data: MortalityData | None) -> None:
     scenario = state.scenario()
-    with st.expander("Scenario file"):
+    with st.expander("Scenario file", key="scenario_file", on_change="rerun") as section:
+        if not section.open:
+            return
         bound(
             st.text_input,
             "Name",

@@ -1,0 +1,61 @@
+"""The docs' examples run, and their links lead somewhere."""
+
+import json
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import mortcore as mc
+from mortcore.cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def examples(page):
+    return re.findall(r"^```(python|json|sh)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+def as_scenario(text):
+    """A whole scenario, or one judgement, or some of a scenario's settings."""
+    values = json.loads(text if text.lstrip().startswith(("{", "[")) else f"{{{text}}}")
+    if isinstance(values, list) or "kind" in values:
+        values = {"judgements": values if isinstance(values, list) else [values]}
+    return mc.Scenario.checked({"model": {"breakpoints": "none"}} | values | {"paths": 50})
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+def test_examples_run(page, shared, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = page.read_text(encoding="utf-8")
+    for file in (shared / "data").glob("*/*"):
+        if file.suffix and file.name in text:
+            shutil.copyfile(file, file.name)
+    mc.Scenario(paths=50).save("scenario.json")
+    names = {}
+    for language, code in examples(page):
+        if language == "python":
+            exec(code, names)
+        elif language == "json":
+            assert mc.run(as_scenario(code)).years
+            if '"format"' in code:
+                as_scenario(code).save("scenario.json")
+        else:
+            for line in code.replace("\\\n", " ").splitlines():
+                program, *arguments = shlex.split(line, comments=True) or [""]
+                if program == "mortcore":
+                    assert main(arguments) == 0, line
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_reference_covers_every_public_name():
+    reference = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
+    assert [name for name in mc.__all__ if f"mc.{name}" not in reference] == []

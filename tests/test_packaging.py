@@ -1,0 +1,79 @@
+import os
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_requirements_pin_every_dependency_within_its_range():
+    lines = (ROOT / "requirements.txt").read_text(encoding="utf-8").splitlines()
+    pins = [Requirement(line) for line in lines if line and not line.startswith("#")]
+    assert all([clause.operator for clause in pin.specifier] == ["=="] for pin in pins)
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    for needed in map(Requirement, project["dependencies"]):
+        versions = [
+            next(iter(pin.specifier)).version
+            for pin in pins
+            if canonicalize_name(pin.name) == canonicalize_name(needed.name)
+        ]
+        assert versions, f"{needed.name} is not pinned"
+        assert all(version in needed.specifier for version in versions), needed
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """Runs Python outside the checkout, with a wheel that was just built ahead of it on the path."""
+    folder = tmp_path_factory.mktemp("wheel")
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder], cwd=ROOT, check=True
+    )
+    (wheel,) = folder.glob("*.whl")
+    install = [
+        "install",
+        "--quiet",
+        "--no-deps",
+        "--no-index",
+        "--no-compile",
+        "--target",
+        folder / "site",
+        wheel,
+    ]
+    subprocess.run([sys.executable, "-m", "pip", *install], check=True)
+
+    def python(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(folder / "site")}
+        return subprocess.check_output([sys.executable, *arguments], cwd=folder, env=environment, text=True)
+
+    return folder, python
+
+
+def test_the_wheel_runs_a_scenario_and_the_dashboard_from_its_own_files(installed):
+    folder, python = installed
+    assert {path.name for path in (folder / "site").iterdir() if not path.name.endswith("-info")} <= {
+        "mortcore",
+        "bin",
+        "Scripts",
+    }
+    (folder / "scenario.json").write_text('{"format": 1, "paths": 20}', encoding="utf-8")
+    python("-m", "mortcore", "run", "scenario.json", "--out", "out")
+    assert (
+        (folder / "out/rates.csv")
+        .read_text(encoding="utf-8")
+        .startswith("sex,cause,age,year,baseline,central")
+    )
+    dashboard = """
+import sys
+from streamlit.testing.v1 import AppTest
+from mortcore.locations import APP_FOLDER
+sys.path.insert(0, str(APP_FOLDER))
+page = AppTest.from_file(APP_FOLDER / "app.py", default_timeout=120).run()
+assert not page.exception and page.metric and (APP_FOLDER / ".streamlit/config.toml").is_file()
+print(sys.modules["pages"].__file__, "statsmodels" in sys.modules)
+"""
+    assert python("-c", dashboard).strip() == f"{folder / 'site/mortcore/_app/pages/__init__.py'} False"
