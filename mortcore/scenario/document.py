@@ -14,6 +14,7 @@ from mortcore.models.registry import model_class
 from mortcore.scenario.data_settings import DataSettings
 from mortcore.scenario.judgements.kinds import AnyJudgement
 from mortcore.scenario.judgements.resolve import LONGEST_HORIZON
+from mortcore.scenario.opinion import Opinion
 from mortcore.settings import Settings, Whole
 
 FORMAT = 1
@@ -24,6 +25,7 @@ _LARGEST_FILE = 10_000_000
 class Scenario(Settings):
     """Data selection, model, horizon, random seed and judgements.
 
+    `panel` holds experts' opinions, which change no number until they are adopted as a judgement.
     `data_fingerprint` is written by an export; a run on other data then gives a warning.
     """
 
@@ -36,6 +38,7 @@ class Scenario(Settings):
     paths: Whole = Field(default=10_000, ge=2, le=MOST_PATHS)
     seed: Whole = Field(default=1, ge=0, lt=2**53)
     judgements: tuple[AnyJudgement, ...] = ()
+    panel: tuple[Opinion, ...] = ()
     data_fingerprint: str | None = None
 
     @field_validator("model", mode="before")

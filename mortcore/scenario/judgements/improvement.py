@@ -1,22 +1,20 @@
 """A target for the yearly improvement of a band of ages."""
 
 from collections.abc import Callable
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
-from pydantic import field_validator
 
 from mortcore.data.ages import band_slice
 from mortcore.errors import ScenarioError
 from mortcore.scenario.bands import band_weights, log_band_rate
-from mortcore.scenario.judgements.base import Judgement
+from mortcore.scenario.judgements.base import Ranged, YearlyRate, pace
 from mortcore.scenario.judgements.projection import Projection
-from mortcore.settings import Number
 
 _LARGEST_MOVE = 200.0  # in any age's log rate, when searching for a drift
 
 
-class Improvement(Judgement):
+class Improvement(Ranged):
     """The band's rate M meets `M(b) / M(a - 1) = (1 - rate) ** (b - a + 1)` over years [a, b].
 
     After b the model's trend resumes from the level reached. `apply="band"` scales the chosen ages alike, so that
@@ -25,21 +23,18 @@ class Improvement(Judgement):
     """
 
     kind: Literal["improvement"] = "improvement"
-    rate: Number
+    rate: YearlyRate
+    p10: YearlyRate | None = None
+    p90: YearlyRate | None = None
     apply: Literal["band", "drift"] = "band"
 
-    @field_validator("rate")
-    @classmethod
-    def _a_fraction(cls, rate: float) -> float:
-        if not -1 < rate < 1:
-            raise ValueError("give a yearly fraction between -1 and 1, such as 0.02 for a fall of 2% a year")
-        return rate
+    title: ClassVar[str] = "Improvement rate"
+    value_field: ClassVar[str] = "rate"
 
-    def sentence(self) -> str:
-        """See `Judgement.sentence`."""
-        change = f"{'falls' if self.rate > 0 else 'rises'} {abs(self.rate) * 100:.4g}% a year"
+    def claim(self) -> str:
+        """See `Judgement.claim`."""
         how = ", by changing the cause's whole trend" if self.apply == "drift" else ""
-        return f"{self.subject()} {change if self.rate else 'stays level'} {self.period()}{how}."
+        return f"{pace(self.rate)} {self.period()}{how}"
 
     def act(self, projection: Projection, sex: int, cause: int) -> None:
         """See `Judgement.act`."""

@@ -1,6 +1,6 @@
 """A cause's drift or volatility, given directly."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -19,17 +19,19 @@ class Override(Judgement):
     drift: Annotated[Number, Field(ge=-1000, le=1000)] | None = None
     sigma: Annotated[Number, Field(ge=0, le=1000)] | None = None
 
+    title: ClassVar[str] = "Drift and sigma"
+
     @model_validator(mode="after")
     def _says_something(self) -> Self:
         if self.drift is None and self.sigma is None:
             raise ValueError("an override needs a drift, a sigma or both")
         return self
 
-    def sentence(self) -> str:
-        """See `Judgement.sentence`."""
+    def claim(self) -> str:
+        """See `Judgement.claim`."""
         values = {"a drift": self.drift, "a volatility": self.sigma}
         given = " and ".join(f"{name} of {value:.4g}" for name, value in values.items() if value is not None)
-        return f"{self.subject()} follows {given} {self.period()}."
+        return f"follows {given} {self.period()}"
 
     def act(self, projection: Projection, sex: int, cause: int) -> None:
         """See `Judgement.act`."""
