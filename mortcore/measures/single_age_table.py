@@ -1,0 +1,29 @@
+"""Life-table steps by single age. Arrays have age on the first axis; the force is constant within a year of age."""
+
+import numpy as np
+
+from mortcore.arrays import Floats, Ints
+from mortcore.data.ages import AgeGroup
+from mortcore.measures.life_table import through_groups
+
+LAST_AGE = 120
+
+
+def death_probabilities(rates: Floats, ages: Ints, sex: str) -> Floats:
+    """(age, ...): `q = 1 - exp(-m)`, but with the infant a0 at age 0, and 1 at age 120."""
+    q = -np.expm1(-rates)
+    if (infant := ages == 0).any():
+        q[infant] = through_groups(rates[infant][None], [AgeGroup(0, 0)], sex)[0][0]
+    q[ages >= LAST_AGE] = 1
+    return q
+
+
+def survivors(q: Floats) -> Floats:
+    """(age, ...): the chance that a life at the first age reaches each age."""
+    return np.concatenate([np.ones_like(q[:1]), np.cumprod(1 - q[:-1], axis=0)])
+
+
+def years_left(rates: Floats, ages: Ints, sex: str) -> Floats:
+    """(...): the life expectancy at the first age, from (age, ...) rates that run to 120."""
+    q = death_probabilities(rates, ages, sex)
+    return np.sum(survivors(q) * q / rates, axis=0)
