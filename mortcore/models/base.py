@@ -14,6 +14,7 @@ from mortcore.errors import ModelError
 from mortcore.measures.deviance import poisson_deviance
 from mortcore.phrases import year_spans
 from mortcore.settings import Settings
+from mortcore.threads import one_blas_thread
 
 FEWEST_YEARS = 3
 
@@ -136,6 +137,7 @@ class Model(Settings):
     title: ClassVar[str]
     when_to_use: ClassVar[str]
 
+    @one_blas_thread()
     def fit(self, data: MortalityData) -> Fit:
         """Fit to every sex and cause in `data`. Missing cells and excluded years carry no weight."""
         years = np.array(data.years)[data.usable.any(axis=(1, 2)).all(axis=0)].tolist()

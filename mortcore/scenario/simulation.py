@@ -16,6 +16,7 @@ from mortcore.cache import Cache
 from mortcore.errors import ScenarioError
 from mortcore.models.base import Fit
 from mortcore.scenario.judgements.resolve import Adjusted
+from mortcore.threads import one_blas_thread
 
 T = TypeVar("T")
 
@@ -31,6 +32,7 @@ _THREADS = ThreadPoolExecutor(min(4, os.cpu_count() or 1), thread_name_prefix="m
 class Simulation:
     """Rates are float32 (age, path). Step 0 is the jump-off year, which is the same on every path."""
 
+    @one_blas_thread()
     def __init__(
         self, fit: Fit, fit_key: Hashable, adjusted: Adjusted, sex: int, paths: int, seed: int
     ) -> None:
@@ -80,6 +82,7 @@ class Simulation:
             total += values
         return total
 
+    @one_blas_thread()
     def each_step(self, measure: Callable[[int], T]) -> list[T]:
         """`measure(step)` for every step from 0, on several threads. It must not call `each_step` itself."""
         return list(_THREADS.map(measure, range(self._steps)))

@@ -144,7 +144,7 @@ def _edit(cause: str, sex: str, result: Result | None, /, **changes: Any) -> Non
         )
         judgements = [judgement for place, judgement in enumerate(judgements) if place != position]
     elif position is not None:
-        judgements[position] = target.changed(**changes)
+        judgements[position] = target.revised(**changes)
     elif "rate" in changes:
         judgements.append(target.changed(**changes))
     else:
