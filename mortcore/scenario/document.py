@@ -11,6 +11,7 @@ from mortcore.errors import ScenarioError
 from mortcore.models.base import Model
 from mortcore.models.lee_carter import LeeCarter
 from mortcore.models.registry import model_class
+from mortcore.scenario.closure import Closure
 from mortcore.scenario.data_settings import DataSettings
 from mortcore.scenario.judgements.kinds import AnyJudgement
 from mortcore.scenario.judgements.resolve import LONGEST_HORIZON
@@ -37,6 +38,7 @@ class Scenario(Settings):
     horizon: Whole = Field(default=15, ge=1, le=LONGEST_HORIZON)
     paths: Whole = Field(default=10_000, ge=2, le=MOST_PATHS)
     seed: Whole = Field(default=1, ge=0, lt=2**53)
+    closure: Closure = Field(default_factory=Closure)
     judgements: tuple[AnyJudgement, ...] = ()
     panel: tuple[Opinion, ...] = ()
     data_fingerprint: str | None = None
@@ -98,6 +100,15 @@ class Scenario(Settings):
     def save(self, path: str | Path) -> None:
         """Write the scenario's file."""
         Path(path).write_bytes(self.to_json().encode())
+
+
+def pinned(scenario: Scenario, jump_off_year: int) -> Scenario:
+    """The scenario in a form whose horizon can be lengthened without changing the years that it has now."""
+    judgements = [
+        j if j.lasts else j.changed(years=j.span(jump_off_year, scenario.horizon))
+        for j in scenario.judgements
+    ]
+    return scenario.changed(judgements=tuple(judgements))
 
 
 def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from mortcore.data.ages import AgeGroup
 from mortcore.scenario.document import Scenario
+from mortcore.scenario.feedback import effects_table
 from mortcore.scenario.judgements.base import RECORD_FIELDS, Judgement
 from mortcore.scenario.judgements.scope import EVERY_CAUSE, Scope
 from mortcore.scenario.result import Result
@@ -14,7 +15,10 @@ _SCOPE_COLUMNS = ["cause", "sex", "ages", "years"]
 
 
 def judgement_log(source: Scenario | Result) -> pd.DataFrame:
-    """A row a judgement, in the order in which they act, with those that are switched off."""
+    """A row a judgement, with those that are switched off.
+
+    From a result it also has columns such as `effect_e65_female`: see `effects_table`.
+    """
     scenario = source.scenario if isinstance(source, Result) else source
     rows = [
         {
@@ -27,7 +31,11 @@ def judgement_log(source: Scenario | Result) -> pd.DataFrame:
         for number, judgement in enumerate(scenario.judgements, start=1)
     ]
     columns = ["number", "enabled", "judgement", *RECORD_FIELDS, "kind", *_SCOPE_COLUMNS, "settings"]
-    return pd.DataFrame(rows, columns=columns).fillna({"date": "", "review_date": ""})
+    log = pd.DataFrame(rows, columns=columns).fillna({"date": "", "review_date": ""})
+    if isinstance(source, Result):
+        for (sex, age), effects in effects_table(source).items():
+            log[f"effect_e{age}_{sex}"] = effects.to_numpy()
+    return log
 
 
 def opinion_log(scenario: Scenario) -> pd.DataFrame:

@@ -3,10 +3,12 @@
 import datetime
 import re
 from abc import abstractmethod
+from enum import IntEnum
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
+from mortcore.errors import ScenarioError
 from mortcore.scenario.judgements.projection import Projection
 from mortcore.scenario.judgements.scope import Scope
 from mortcore.settings import Number
@@ -31,11 +33,20 @@ YearlyRate = Annotated[Number, AfterValidator(_a_fraction)]
 Date = Annotated[datetime.date, BeforeValidator(_a_written_date)]
 
 
+class Stage(IntEnum):
+    """What a judgement changes. The stages act in this order."""
+
+    TREND = 1
+    SHOCK = 2
+    LIMIT = 3
+    FAN = 4
+
+
 class Judgement(Scope):
     """An expert's change to the projection. Each of its sexes and causes meets it by itself.
 
     Attributes:
-        averted: whether the deaths that it averts lower the total, or pass to the causes that it leaves alone.
+        averted: whether the deaths that it averts lower the total, or pass to other causes.
         author, date, rationale, evidence, review_date, status: the record. None of it changes a number.
     """
 
@@ -50,6 +61,16 @@ class Judgement(Scope):
     status: Literal["draft", "approved"] = "draft"
 
     title: ClassVar[str]
+    purpose: ClassVar[str]
+
+    @model_validator(mode="after")
+    def _leaves_a_cause(self) -> Self:
+        if self.passes_deaths and not self.causes:
+            raise ValueError(
+                "it covers every cause, so no other is left to take the averted deaths; name its causes, "
+                "or let the deaths lower the total"
+            )
+        return self
 
     @abstractmethod
     def act(self, projection: Projection, sex: int, cause: int) -> None:
@@ -59,18 +80,55 @@ class Judgement(Scope):
     def claim(self) -> str:
         """What it says of its subject: 'falls 2% a year from 2017 to 2031'."""
 
+    @property
+    def stage(self) -> Stage:
+        """When it acts."""
+        return Stage.TREND
+
+    @property
+    def sets_volatility(self) -> bool:
+        """Whether it changes the size of the model's random shocks."""
+        return self.stage is Stage.FAN
+
+    @property
+    def passes_deaths(self) -> bool:
+        """Whether other causes make up for it, so that the total stays as it was."""
+        return self.averted == "other_causes" and self.stage is not Stage.FAN
+
+    @property
+    def by_drift(self) -> bool:
+        """Whether it changes the cause's whole trend, and so moves ages outside its band too."""
+        return getattr(self, "apply", None) == "drift"
+
+    @property
+    def lasts(self) -> bool:
+        """Whether, with its years left out, it goes on for ever rather than to the horizon."""
+        return False
+
+    def steps(self, projection: Projection) -> tuple[int, int]:
+        """The steps of its first and last year."""
+        if self.lasts and self.years is None:
+            return 1, projection.log_rates.shape[3] - 1
+        jump_off = projection.fit.jump_off_year
+        first, last = self.span(jump_off, projection.horizon)
+        if first <= jump_off:
+            raise ScenarioError(
+                f"It starts in {first}, but the data run to {jump_off}. Start it in {jump_off + 1} or later."
+            )
+        return first - jump_off, last - jump_off
+
+    def span(self, jump_off: int, horizon: int) -> tuple[int, int]:
+        """Its first and last year."""
+        return self.years or (jump_off + 1, jump_off + horizon)
+
     def sentence(self) -> str:
         """The judgement in plain words."""
-        passed = "; other causes make up the difference in deaths" if self.averted == "other_causes" else ""
+        passed = "; other causes make up the difference in deaths" if self.passes_deaths else ""
         return f"{self.subject()} {self.claim()}{self.doubt()}{passed}."
 
     def doubt(self) -> str:
         """Its range in words, to follow the claim; empty if it has none."""
         return ""
-
-    def last_year(self) -> int | None:
-        """The last year that the projection must reach for it to keep its meaning."""
-        return None
 
     def revised(self, **changes: Any) -> Self:
         """Like `changed`, as an editor wants it: an approval lapses when what was approved changes."""
@@ -86,51 +144,83 @@ class Ranged(Judgement):
     p10: Number | None = None
     p90: Number | None = None
 
-    value_field: ClassVar[str]
+    # What a drawn or shifted value is held within.
+    bounds: ClassVar[tuple[float, float]]
+    # Whether log rates respond to the value in nearly a straight line.
+    log_linear: ClassVar[bool] = False
 
     @model_validator(mode="after")
     def _range_in_order(self) -> Self:
-        if self.p10 is None and self.p90 is None:
-            return self
-        if self.p10 is None or self.p90 is None:
+        if (self.p10 is None) != (self.p90 is None):
             raise ValueError("a range needs both p10 and p90")
-        if not self.p10 <= self.value <= self.p90:
+        if self.ends and not self.ends[0] <= self.value <= self.ends[1]:
             raise ValueError(
-                f"a range must run upwards, from the 10th percentile ({self.shown(self.p10)}) through the central "
-                f"{self.value_field} ({self.shown(self.value)}) to the 90th ({self.shown(self.p90)})"
+                "a range must run upwards from its low end (p10) through the central value to its high end (p90), "
+                f"but they are {self.shown(self.ends[0])}, {self.shown(self.value)} and {self.shown(self.ends[1])}"
             )
         return self
 
     @property
+    @abstractmethod
+    def value_field(self) -> str:
+        """The name of the field that holds the central value."""
+
+    @abstractmethod
+    def shown(self, value: float) -> str:
+        """A value in words."""
+
+    @property
     def value(self) -> float:
         """The central value."""
-        return float(getattr(self, self.value_field))
+        return float(getattr(self, self.value_field) or 0)
 
-    def at(self, value: float) -> Self:
-        """The same judgement with this single value."""
-        return self.changed(**{self.value_field: value}, p10=None, p90=None)
+    @property
+    def ends(self) -> tuple[float, float] | None:
+        """The 10th and 90th percentile, if it has a range."""
+        return None if self.p10 is None or self.p90 is None else (self.p10, self.p90)
 
-    def shown(self, value: float) -> str:
-        """A value as the sentence gives it."""
-        return f"{value * 100:.4g}%"
+    def within_bounds(self, value: float) -> float:
+        """The nearest value that this kind can take."""
+        return min(max(value, min(self.bounds[0], self.value)), max(self.bounds[1], self.value))
 
     def doubt(self) -> str:
         """See `Judgement.doubt`."""
-        if self.p10 is None or self.p90 is None:
-            return ""
-        return f" (80% sure that it is between {self.shown(self.p10)} and {self.shown(self.p90)})"
+        return f" (80% range: {self.shown(self.ends[0])} to {self.shown(self.ends[1])})" if self.ends else ""
 
     def revised(self, **changes: Any) -> Self:
         """See `Judgement.revised`. A new central value takes its range along."""
-        if self.p10 is not None and self.p90 is not None and changes.get(self.value_field) is not None:
-            move = changes[self.value_field] - self.value
-            changes = {"p10": self._moved(self.p10, move), "p90": self._moved(self.p90, move)} | changes
+        value = changes.get(self.value_field)
+        if self.ends and value is not None and value != self.value:
+            low, high = (self.within_bounds(round(end + value - self.value, 12)) for end in self.ends)
+            changes = {"p10": min(low, value), "p90": max(high, value)} | changes
         return super().revised(**changes)
 
-    def _moved(self, end: float, move: float) -> float:
-        return self.value + move if end == self.value else round(end + move, 12)
+
+class Paced(Ranged):
+    """A judgement whose value is a yearly improvement."""
+
+    rate: YearlyRate
+    p10: YearlyRate | None = None
+    p90: YearlyRate | None = None
+
+    bounds: ClassVar[tuple[float, float]] = (-0.99, 0.99)
+    log_linear: ClassVar[bool] = True
+
+    @property
+    def value_field(self) -> str:
+        """See `Ranged.value_field`."""
+        return "rate"
+
+    def shown(self, value: float) -> str:
+        """See `Ranged.shown`."""
+        return f"a {'fall' if value > 0 else 'rise'} of {percent(abs(value))}" if value else "no change"
 
 
-def pace(rate: float) -> str:
-    """'falls 2% a year', with every digit that was given."""
-    return f"{'falls' if rate > 0 else 'rises'} {abs(rate) * 100:.4g}% a year" if rate else "stays level"
+def percent(fraction: float) -> str:
+    """'2.5%', with no more digits than it needs."""
+    return f"{figure(fraction * 100)}%"
+
+
+def figure(value: float) -> str:
+    """A number to four significant digits, and never with an exponent if it is large."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

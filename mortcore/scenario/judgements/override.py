@@ -5,9 +5,8 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mortcore.data.ages import band_slice
 from mortcore.errors import ScenarioError
-from mortcore.scenario.judgements.base import Judgement
+from mortcore.scenario.judgements.base import Judgement, Stage
 from mortcore.scenario.judgements.projection import Projection
 from mortcore.settings import Number
 
@@ -20,12 +19,23 @@ class Override(Judgement):
     sigma: Annotated[Number, Field(ge=0, le=1000)] | None = None
 
     title: ClassVar[str] = "Drift and sigma"
+    purpose: ClassVar[str] = "For actuaries: replace the fitted parameters themselves."
 
     @model_validator(mode="after")
     def _says_something(self) -> Self:
         if self.drift is None and self.sigma is None:
             raise ValueError("an override needs a drift, a sigma or both")
         return self
+
+    @property
+    def stage(self) -> Stage:
+        """See `Judgement.stage`."""
+        return Stage.FAN if self.drift is None else Stage.TREND
+
+    @property
+    def sets_volatility(self) -> bool:
+        """See `Judgement.sets_volatility`."""
+        return self.sigma is not None
 
     def claim(self) -> str:
         """See `Judgement.claim`."""
@@ -40,16 +50,12 @@ class Override(Judgement):
             raise ScenarioError(
                 "This model has no drift and sigma a cause. Use an improvement target instead."
             )
-        band = band_slice(projection.fit.data.ages, self.ages)
-        first, last = projection.steps(self.years)
-        steps = np.arange(projection.log_rates.shape[3])
-        covered = np.clip(steps, first - 1, last) - first + 1
+        band, (first, last) = projection.band(self.ages), self.steps(projection)
         if self.drift is not None:
+            fitted = np.diff(projection.baseline[sex, cause, band, first - 1 : last + 1], axis=1)
             change = index.loading[sex, cause, band] * (self.drift - index.drift[sex, cause])
-            projection.log_rates[sex, cause, band] += np.outer(change, covered)
+            projection.follow(sex, cause, self.ages, first, fitted + change[:, None])
         if self.sigma is not None:
             if index.sigma[sex, cause] < 1e-9:
                 raise ScenarioError("The cause has no fitted volatility to rescale. Leave the sigma out.")
-            # The covered years add variance at the new rate, and the others at the fitted one.
-            extra = ((self.sigma / index.sigma[sex, cause]) ** 2 - 1) * covered / np.maximum(steps, 1)
-            projection.volatility[sex, cause, band] = np.sqrt(1 + extra)
+            projection.scale_noise(sex, cause, self.ages, (first, last), self.sigma / index.sigma[sex, cause])

@@ -1,15 +1,19 @@
 """Turn a list of judgements into changes in log rates."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mortcore.arrays import Floats
-from mortcore.errors import MortcoreError, ScenarioError
+from mortcore.errors import ScenarioError
 from mortcore.models.base import Fit
-from mortcore.scenario.judgements.base import Judgement
-from mortcore.scenario.judgements.projection import Projection
+from mortcore.scenario.judgements.base import Judgement, Ranged
+from mortcore.scenario.judgements.order import Placed, acting_order, blamed
+from mortcore.scenario.judgements.passing import pass_deaths_on
+from mortcore.scenario.judgements.projection import DriftMove, Projection
+from mortcore.scenario.judgements.ranges import identity, path_weights, variants
 
 LONGEST_HORIZON = 120
 
@@ -36,29 +40,85 @@ class Adjusted:
     volatility: Floats
     spreads: tuple[Spread, ...] = ()
     notes: tuple[str, ...] = ()
+    drift_moves: tuple[DriftMove, ...] = ()
 
 
 def resolve(judgements: Sequence[Judgement], fit: Fit, horizon: int, paths: int, seed: int) -> Adjusted:
-    """Apply the enabled judgements in order, each to the path that the earlier ones left."""
-    active = [(number, j) for number, j in enumerate(judgements, start=1) if j.enabled]
-    reach = max([horizon, *(j.years[1] - fit.jump_off_year for _, j in active if j.years)])
-    if reach > LONGEST_HORIZON:
-        raise ScenarioError(
-            f"A judgement runs past {fit.jump_off_year + LONGEST_HORIZON}. End it by that year."
-        )
-    baseline = fit.log_central(reach)
-    projection = Projection(fit, horizon, baseline.copy(), np.ones_like(baseline))
-    for number, judgement in active:
-        try:
-            for sex in judgement.sex_indices(fit.data):
-                for cause in judgement.cause_indices(fit.data):
-                    judgement.act(projection, sex, cause)
-        except MortcoreError as error:
-            raise ScenarioError(f"Judgement {number} ({judgement.sentence().rstrip('.')}): {error}") from None
+    """Apply the enabled judgements, each to the path that those before it left. See `order` for the order."""
+    order = acting_order(judgements, fit.data, horizon)
+    projection = _projected(order, fit, horizon)
+    end = fit.jump_off_year + horizon
+    late = [
+        f"Judgement {placed.number} starts in {placed.years[0]}, after the projection ends. "
+        "Lengthen the horizon to see it."
+        for placed in order
+        if placed.years[0] > end
+    ]
     shown = np.s_[..., : horizon + 1]
     return Adjusted(
-        baseline[shown],
+        projection.baseline[shown],
         projection.log_rates[shown],
-        projection.volatility[shown],
-        notes=tuple(projection.notes),
+        projection.volatility()[shown],
+        tuple(_spreads(order, projection, paths, seed)),
+        tuple(dict.fromkeys([*projection.notes, *late])),
+        tuple(projection.drift_moves),
     )
+
+
+def log_central(judgements: Sequence[Judgement], fit: Fit, horizon: int) -> Floats:
+    """Only the (sex, cause, age, step) central path of `resolve`, for searches that need many."""
+    return _projected(acting_order(judgements, fit.data, horizon), fit, horizon).log_rates[..., : horizon + 1]
+
+
+def _projected(order: Sequence[Placed], fit: Fit, horizon: int) -> Projection:
+    last_year = fit.jump_off_year + LONGEST_HORIZON
+    for placed in order:
+        if placed.years[1] > last_year:
+            with blamed(placed.number, placed.judgement):
+                raise ScenarioError(f"It runs past {last_year}. End it by that year.")
+    baseline = fit.log_central(max([horizon, *(placed.years[1] - fit.jump_off_year for placed in order)]))
+    return _acted(order, fit, horizon, baseline, strict=True)
+
+
+def _acted(order: Sequence[Placed], fit: Fit, horizon: int, baseline: Floats, strict: bool) -> Projection:
+    projection = Projection(fit, horizon, baseline, baseline.copy())
+    for placed in order:
+        projection.number = placed.number
+        with blamed(placed.number, placed.judgement):
+            for sex in sorted(placed.sexes):
+                for cause in sorted(placed.causes):
+                    placed.judgement.act(projection, sex, cause)
+    others = [placed for placed in order if not placed.judgement.passes_deaths]
+    if len(others) < len(order):
+        pass_deaths_on(projection, _acted(others, fit, horizon, baseline, strict).log_rates, order, strict)
+    return projection
+
+
+def _spreads(order: Sequence[Placed], central: Projection, paths: int, seed: int) -> Iterator[Spread]:
+    """For each range, everything is worked out again at values across it, so that overlaps hold in the fan too."""
+    linked = any(placed.judgement.passes_deaths for placed in order)
+    seen: Counter[int] = Counter()
+    for ranged in order:
+        judgement = ranged.judgement
+        if not isinstance(judgement, Ranged) or judgement.ends in (None, (judgement.value,) * 2):
+            continue
+        causes = frozenset(range(len(central.fit.data.causes))) if linked else ranged.causes
+        others = [
+            replace(placed, causes=placed.causes & causes) for placed in order if placed.causes & causes
+        ]
+        moved = np.s_[:, sorted(causes), :, : central.horizon + 1]
+        values = variants(judgement)
+        loadings = np.zeros(
+            (*central.log_rates.shape[:3], central.horizon + 1, len(values)), dtype=np.float32
+        )
+        for index, variant in enumerate(values):
+            varied = [replace(p, judgement=variant) if p.number == ranged.number else p for p in others]
+            try:
+                path = _acted(varied, central.fit, central.horizon, central.baseline, strict=False)
+            except ScenarioError as error:
+                raise ScenarioError(
+                    f"The range of judgement {ranged.number} reaches too far. {error}"
+                ) from None
+            loadings[..., index][moved] = path.log_rates[moved] - central.log_rates[moved]
+        seen[identity(judgement)] += 1
+        yield Spread(loadings, path_weights(judgement, seen[identity(judgement)], paths, seed))

@@ -1,0 +1,144 @@
+"""Judgements on how high a death rate is: a level to reach, a cap and a floor."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from mortcore.arrays import Floats
+from mortcore.scenario.judgements.base import Ranged, Stage, figure, percent
+from mortcore.scenario.judgements.drift import drift_to
+from mortcore.scenario.judgements.projection import Projection
+from mortcore.settings import Number
+
+_HIGHEST = 100_000
+_Height = Annotated[Number, Field(ge=0, le=_HIGHEST)]
+# Stands for zero, so that logs stay finite; a century of the steepest real trend leaves it negligible.
+_ELIMINATED = 1e-20
+
+
+class Height(Ranged):
+    """A rate given as a `factor` of the jump-off year's, or in deaths `per_100k` person-years."""
+
+    factor: _Height | None = None
+    per_100k: _Height | None = None
+    p10: _Height | None = None
+    p90: _Height | None = None
+
+    bounds: ClassVar[tuple[float, float]] = (0, _HIGHEST)
+
+    @model_validator(mode="after")
+    def _one_measure(self) -> Self:
+        if (self.factor is None) == (self.per_100k is None):
+            raise ValueError("give either a factor, such as 0.5 for half of today's rate, or a rate per_100k")
+        return self
+
+    @property
+    def value_field(self) -> str:
+        """See `Ranged.value_field`."""
+        return "factor" if self.per_100k is None else "per_100k"
+
+    def shown(self, value: float) -> str:
+        """See `Ranged.shown`."""
+        return percent(value) if self.per_100k is None else f"{figure(value)} per 100,000"
+
+    def _height(self) -> str:
+        if self.per_100k is not None:
+            return self.shown(self.value)
+        named = {0.5: "half of today's rate", 1: "today's rate", 2: "twice today's rate"}
+        return named.get(self.value, f"{self.shown(self.value)} of today's rate")
+
+    def _log_height(self, log_today: Floats) -> Floats:
+        unit = log_today if self.per_100k is None else np.full_like(log_today, np.log(1e-5))
+        return unit + np.log(max(self.value, _ELIMINATED))
+
+
+class Level(Height):
+    """The band's rate moves in a straight line to the level in its last year. Then the trend resumes."""
+
+    kind: Literal["level"] = "level"
+
+    title: ClassVar[str] = "Level to reach"
+    purpose: ClassVar[str] = "Half of today's rate by a given year, say, or elimination."
+
+    def claim(self) -> str:
+        """See `Judgement.claim`."""
+        what = f"reaches {self._height()}" if self.value else "is eliminated"
+        if self.years is None:
+            return f"{what} by the end of the projection"
+        first, last = self.years
+        return f"{what} in {last}" if first == last else f"{what} by {last}, starting in {first}"
+
+    def act(self, projection: Projection, sex: int, cause: int) -> None:
+        """See `Judgement.act`."""
+        first, last = self.steps(projection)
+        band = projection.log_band(sex, cause, self.ages)
+        start, end = band[first - 1], self._log_height(band[:1])
+        done = np.arange(1, last - first + 1) / (last - first + 1)
+        wanted = np.append(np.logaddexp(start + np.log1p(-done), end + np.log(done)), end)
+        projection.shift(sex, cause, self.ages, first, wanted - band[first : last + 1])
+
+
+class Limit(Height):
+    """A bound on the central path in each of its years. Afterwards the trend resumes from the level reached.
+
+    `apply="band"` bounds the band's rate and `"each_age"` every age group's own. `"drift"` bounds the last year
+    only, by changing the cause's drift, as section 3.5 of the thesis on compositional models proposes.
+    """
+
+    apply: Literal["band", "each_age", "drift"] = "band"
+
+    upper: ClassVar[bool]
+
+    @property
+    def stage(self) -> Stage:
+        """See `Judgement.stage`."""
+        return Stage.LIMIT
+
+    @property
+    def lasts(self) -> bool:
+        """See `Judgement.lasts`."""
+        return not self.by_drift
+
+    def claim(self) -> str:
+        """See `Judgement.claim`."""
+        bound = f"no {'higher' if self.upper else 'lower'} than {self._height()}"
+        if self.by_drift:
+            end = f"in {self.years[1]}" if self.years else "at the end of the projection"
+            start = f" from {self.years[0]}" if self.years else ""
+            return f"is {bound} {end}, by changing the cause's whole trend{start} if need be"
+        return f"goes {bound}{' in any age group' if self.apply == 'each_age' else ''} {self.period()}"
+
+    def act(self, projection: Projection, sex: int, cause: int) -> None:
+        """See `Judgement.act`."""
+        first, last = self.steps(projection)
+        if self.apply == "each_age":
+            path = projection.log_rates[sex, cause, projection.band(self.ages)]
+        else:
+            path = projection.log_band(sex, cause, self.ages)
+        room = self._log_height(path[..., :1]) - path[..., first : last + 1]
+        change = np.minimum(room, 0) if self.upper else np.maximum(room, 0)
+        if not self.by_drift:
+            projection.shift(sex, cause, self.ages, first, change)
+        elif change[-1]:
+            drift_to(projection, sex, cause, self.ages, (first, last), path[last] + change[-1])
+
+
+class Cap(Limit):
+    """The rate goes no higher."""
+
+    kind: Literal["cap"] = "cap"
+
+    title: ClassVar[str] = "Cap"
+    purpose: ClassVar[str] = "A rising cause goes no higher than a given rate."
+    upper: ClassVar[bool] = True
+
+
+class Floor(Limit):
+    """The rate goes no lower."""
+
+    kind: Literal["floor"] = "floor"
+
+    title: ClassVar[str] = "Floor"
+    purpose: ClassVar[str] = "A falling cause goes no lower than a given rate."
+    upper: ClassVar[bool] = False

@@ -1,0 +1,50 @@
+"""Averted deaths that pass to other causes, so that each age's total stays as it was."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mortcore.arrays import Floats
+from mortcore.errors import ScenarioError
+from mortcore.scenario.judgements.base import Stage
+from mortcore.scenario.judgements.order import Placed, blamed
+from mortcore.scenario.judgements.projection import Projection
+
+_LARGEST_LOG = 50.0
+_LEAST_LEFT = 1e-12
+
+
+def pass_deaths_on(projection: Projection, without: Floats, order: Sequence[Placed], strict: bool) -> None:
+    """Scale the causes that no judgement names, until the totals are those of the log rates `without` the passers.
+
+    Where that cannot be done it is an error if `strict`; otherwise the totals come as near as they can.
+    """
+    takers = np.ones(projection.log_rates.shape[:3], dtype=bool)
+    for placed in order:
+        if placed.judgement.causes and placed.judgement.stage is not Stage.FAN:
+            takers[np.ix_(sorted(placed.sexes), sorted(placed.causes), sorted(placed.ages))] = False
+    rates, before = (np.exp(np.minimum(logs, _LARGEST_LOG)) for logs in (projection.log_rates, without))
+    averted = (before - rates).sum(axis=1)
+    held = (rates * takers[..., None]).sum(axis=1)
+    scale = 1 + averted / np.where(held > 0, held, np.inf)
+    stuck = ((held == 0) & (np.abs(averted) > _LEAST_LEFT * rates.sum(axis=1))) | (scale <= 0)
+    if strict and stuck[..., : projection.horizon + 1].any():
+        step, sex, age = np.argwhere(stuck.transpose(2, 0, 1))[0].tolist()
+        _refuse(projection, order, sex, age, step, held[sex, age, step] > 0)
+    projection.log_rates += np.log(np.maximum(scale, _LEAST_LEFT))[:, None] * takers[..., None]
+
+
+def _refuse(
+    projection: Projection, order: Sequence[Placed], sex: int, age: int, step: int, has_takers: bool
+) -> None:
+    data = projection.fit.data
+    placed = next(p for p in order if p.judgement.passes_deaths and sex in p.sexes and age in p.ages)
+    where = f"at age {data.ages[age]} ({data.sexes[sex]})"
+    with blamed(placed.number, placed.judgement):
+        raise ScenarioError(
+            f"By {data.years[-1] + step} it adds more deaths {where} than the other causes have to give up. "
+            "Soften it, or let it change the total."
+            if has_takers
+            else f"Every cause has a judgement of its own {where}, so none is left to make up the difference. "
+            "Let it change the total."
+        )

@@ -1,0 +1,62 @@
+"""An expert's range as a distribution, and each simulated path's draw from it.
+
+A range is a two-piece normal: half the chance lies on each side of the central value, and each half has the
+spread that puts its end at the 10th or 90th percentile.
+"""
+
+import zlib
+from functools import lru_cache
+from statistics import NormalDist
+
+import numpy as np
+
+from mortcore.arrays import Floats
+from mortcore.scenario.judgements.base import Ranged
+
+Z90 = NormalDist().inv_cdf(0.9)
+# The normal scores at which a judgement is worked out; a path's draw falls between two of them.
+_STRAIGHT = (-Z90, Z90)
+_CURVED = (-4.0, -2.6, -1.96, -Z90, -0.67, 0.67, Z90, 1.96, 2.6, 4.0)
+
+
+def variants(judgement: Ranged) -> list[Ranged]:
+    """The judgement with single values from across its range."""
+    assert judgement.ends is not None
+    found = []
+    for score in _scores(judgement):
+        end = judgement.ends[score > 0]
+        value = judgement.within_bounds(judgement.value + (end - judgement.value) * abs(score) / Z90)
+        found.append(
+            judgement.model_copy(update={judgement.value_field: end if abs(score) == Z90 else value})
+        )
+    return found
+
+
+def identity(judgement: Ranged) -> int:
+    """Names its stream of draws by kind, cause, sex and ages, so that other edits leave the draws alone."""
+    return zlib.crc32(f"{judgement.kind} {judgement.scope.model_dump_json(exclude={'years'})}".encode())
+
+
+def path_weights(judgement: Ranged, repeat: int, paths: int, seed: int) -> Floats:
+    """Float32 (variant, path): how much of each variant's change from the central path a path takes.
+
+    `repeat` tells apart judgements of the same identity.
+    """
+    draws = np.random.default_rng([seed, identity(judgement), repeat]).permutation(paths)
+    return _weights_in_order(_scores(judgement), paths)[:, draws]
+
+
+def _scores(judgement: Ranged) -> tuple[float, ...]:
+    return _STRAIGHT if judgement.log_linear else _CURVED
+
+
+@lru_cache(maxsize=4)
+def _weights_in_order(scores: tuple[float, ...], paths: int) -> Floats:
+    from scipy.special import ndtri
+
+    # Evenly spaced chances, so that the range itself carries no sampling error.
+    draws = ndtri((np.arange(paths) + 0.5) / paths)
+    if scores == _STRAIGHT:
+        return np.maximum(draws / np.array(scores)[:, None], 0).astype(np.float32)
+    knots = np.sort([*scores, 0.0])
+    return np.array([np.interp(draws, knots, knots == score) for score in scores], dtype=np.float32)

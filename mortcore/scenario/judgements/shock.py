@@ -1,0 +1,62 @@
+"""A one-off jump in mortality that dies away."""
+
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from mortcore.scenario.judgements.base import Ranged, Stage, figure, percent
+from mortcore.scenario.judgements.projection import Projection
+from mortcore.settings import Number
+
+_LARGEST = 1000
+_Size = Annotated[Number, Field(gt=-1, le=_LARGEST)]
+
+
+class Shock(Ranged):
+    """Rates are `1 + size` times the trend's in its years; then the excess halves every `half_life` years.
+
+    Left out, its years are the first projected one. A half-life of 0 ends it at once.
+    """
+
+    kind: Literal["shock"] = "shock"
+    size: _Size
+    p10: _Size | None = None
+    p90: _Size | None = None
+    half_life: Annotated[Number, Field(ge=0, le=1000)] = 1.0
+
+    title: ClassVar[str] = "One-off shock"
+    purpose: ClassVar[str] = "A jump, such as a pandemic, that then dies away."
+    bounds: ClassVar[tuple[float, float]] = (-0.99, _LARGEST)
+
+    @property
+    def stage(self) -> Stage:
+        """See `Judgement.stage`."""
+        return Stage.SHOCK
+
+    @property
+    def value_field(self) -> str:
+        """See `Ranged.value_field`."""
+        return "size"
+
+    def span(self, jump_off: int, horizon: int) -> tuple[int, int]:
+        """The years at full size."""
+        return self.years or (jump_off + 1, jump_off + 1)
+
+    def shown(self, value: float) -> str:
+        """See `Ranged.shown`."""
+        return f"{percent(abs(value))} {'below' if value < 0 else 'above'} trend"
+
+    def claim(self) -> str:
+        """See `Judgement.claim`."""
+        when = self.period() if self.years else "in the first projected year"
+        every = "year" if self.half_life == 1 else f"{figure(self.half_life)} years"
+        after = f"the gap then halves every {every}" if self.half_life else "then returns to it"
+        return f"is {self.shown(self.size)} {when}, and {after}"
+
+    def act(self, projection: Projection, sex: int, cause: int) -> None:
+        """See `Judgement.act`."""
+        first, last = self.steps(projection)
+        since = np.maximum(np.arange(first, projection.log_rates.shape[3]) - last, 0)
+        left = (0.5 ** (1 / self.half_life) if self.half_life else 0.0) ** since
+        projection.shift(sex, cause, self.ages, first, np.log1p(self.size * left))

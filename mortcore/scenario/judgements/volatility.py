@@ -1,0 +1,38 @@
+"""A wider or narrower fan."""
+
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
+
+from mortcore.scenario.judgements.base import Judgement, Stage, figure
+from mortcore.scenario.judgements.projection import Projection
+from mortcore.settings import Number
+
+
+class Volatility(Judgement):
+    """The model's random shocks in its years are `factor` times as large. The central path stays as it is."""
+
+    kind: Literal["volatility"] = "volatility"
+    factor: Annotated[Number, Field(ge=0, le=100)]
+
+    title: ClassVar[str] = "Volatility"
+    purpose: ClassVar[str] = "The future is more, or less, uncertain than the past suggests."
+
+    @property
+    def stage(self) -> Stage:
+        """See `Judgement.stage`."""
+        return Stage.FAN
+
+    @property
+    def lasts(self) -> bool:
+        """See `Judgement.lasts`."""
+        return True
+
+    def claim(self) -> str:
+        """See `Judgement.claim`."""
+        size = f"is {figure(self.factor)} times as volatile as in the model"
+        return f"{size if self.factor else 'has no random variation'} {self.period()}"
+
+    def act(self, projection: Projection, sex: int, cause: int) -> None:
+        """See `Judgement.act`."""
+        projection.scale_noise(sex, cause, self.ages, self.steps(projection), self.factor)

@@ -1,0 +1,132 @@
+"""Several experts' ranges on one question, pooled with weights.
+
+The pool is linear: its distribution is the weighted mean of the experts' own, each a two-piece
+normal. Unlike an average of their percentiles, it widens when they disagree.
+"""
+
+import datetime
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from statistics import NormalDist
+
+from mortcore.errors import ScenarioError
+from mortcore.phrases import listed
+from mortcore.scenario.judgements.base import Judgement, percent
+from mortcore.scenario.judgements.improvement import Improvement
+from mortcore.scenario.judgements.ranges import Z90
+from mortcore.scenario.judgements.scope import Scope
+from mortcore.scenario.opinion import Opinion
+
+_NORMAL = NormalDist()
+
+
+@dataclass(frozen=True)
+class Pool:
+    """The pooled percentiles of yearly improvement, and how far the experts who carry weight disagree.
+
+    Attributes:
+        shares: each opinion's weight as a share of all.
+        gap: between the highest and the lowest best estimate.
+        between: the share of the pool's variance that comes from disagreement, not from the experts' own doubt.
+        apart: the pairs of experts whose 80% ranges do not meet.
+    """
+
+    opinions: tuple[Opinion, ...]
+    shares: tuple[float, ...]
+    p10: float
+    p50: float
+    p90: float
+    gap: float
+    between: float
+    apart: tuple[tuple[str, str], ...]
+
+    def judgement(self, author: str = "", date: datetime.date | None = None) -> Improvement:
+        """The pool as one draft judgement with a range, which records who said what."""
+        said = [
+            f"{o.expert} (weight {share:.0%}): {percent(o.p10)}, {percent(o.p50)}, {percent(o.p90)}. {o.reason}".strip()
+            for o, share in zip(self.opinions, self.shares, strict=True)
+        ]
+        count = sum(share > 0 for share in self.shares)
+        pooled = self.opinions[0].changed(p10=self.p10, p50=self.p50, p90=self.p90)
+        return pooled.judgement().changed(
+            author=author,
+            date=date,
+            rationale=f"Linear pool of {count} {'opinions' if count > 1 else 'opinion'} from the panel.",
+            evidence="\n".join(["Low, best and high estimates of yearly improvement:", *said]),
+        )
+
+    def disagreement(self) -> str:
+        """How far the experts differ, in plain words."""
+        if sum(share > 0 for share in self.shares) < 2:
+            return "Only one opinion counts so far, so there is no disagreement to measure."
+        pairs = listed((f"{one} with {other}" for one, other in self.apart), most=4)
+        meeting = f"These ranges do not meet: {pairs}." if self.apart else "Every range meets every other."
+        return (
+            f"Best estimates differ by up to {self.gap * 100:.1f} points a year. Disagreement makes up "
+            f"{self.between:.0%} of the pooled uncertainty, and the experts' own doubt the rest. {meeting}"
+        )
+
+
+def questions(panel: Sequence[Opinion]) -> dict[Scope, tuple[Opinion, ...]]:
+    """The opinions by question, in the order first asked."""
+    asked: dict[Scope, tuple[Opinion, ...]] = {}
+    for opinion in panel:
+        asked[opinion.scope] = (*asked.get(opinion.scope, ()), opinion)
+    return asked
+
+
+def pool(opinions: Sequence[Opinion]) -> Pool:
+    """Pool the opinions on one question."""
+    if len(questions(opinions)) != 1:
+        raise ScenarioError("A pool needs opinions on one question: the same causes, sex, ages and years.")
+    total = sum(opinion.weight for opinion in opinions)
+    if not total:
+        raise ScenarioError("Every opinion has a weight of zero. Give at least one of them some weight.")
+    shares = tuple(opinion.weight / total for opinion in opinions)
+    counted = [(opinion, share) for opinion, share in zip(opinions, shares, strict=True) if share]
+    p10, p50, p90 = (_quantile(counted, chance) for chance in (0.1, 0.5, 0.9))
+    moments = [(*_mean_and_variance(opinion), share) for opinion, share in counted]
+    centre = sum(mean * share for mean, _, share in moments)
+    between = sum((mean - centre) ** 2 * share for mean, _, share in moments)
+    within = sum(variance * share for _, variance, share in moments)
+    best = [opinion.p50 for opinion, _ in counted]
+    apart = tuple(
+        (a.expert, b.expert) for (a, _), (b, _) in combinations(counted, 2) if a.p90 < b.p10 or b.p90 < a.p10
+    )
+    share = between / (between + within) if between > 1e-20 else 0.0
+    return Pool(tuple(opinions), shares, p10, p50, p90, max(best) - min(best), share, apart)
+
+
+def adopted(judgements: Sequence[Judgement], new: Improvement) -> tuple[Judgement, ...]:
+    """The list with `new` at its end. Earlier rates for the same question stay on record, switched off."""
+    superseded = [isinstance(j, Improvement) and j.scope == new.scope for j in judgements]
+    return (
+        *(j.changed(enabled=False) if old else j for j, old in zip(judgements, superseded, strict=True)),
+        new,
+    )
+
+
+def _chance_below(opinion: Opinion, rate: float) -> float:
+    half_range = opinion.p50 - opinion.p10 if rate < opinion.p50 else opinion.p90 - opinion.p50
+    return _NORMAL.cdf((rate - opinion.p50) * Z90 / half_range) if half_range else float(rate >= opinion.p50)
+
+
+def _quantile(counted: Sequence[tuple[Opinion, float]], chance: float) -> float:
+    """By bisection, which copes with the steps of experts who gave no range; on a flat stretch, its middle."""
+    ends = []
+    for level in (chance - 1e-13, chance + 1e-13):
+        low, high = min(o.p10 for o, _ in counted), max(o.p90 for o, _ in counted)
+        for _ in range(50):
+            middle = (low + high) / 2
+            below = sum(share * _chance_below(opinion, middle) for opinion, share in counted) < level
+            low, high = (middle, high) if below else (low, middle)
+        ends.append(high)
+    return round(sum(ends) / 2, 10) + 0.0
+
+
+def _mean_and_variance(opinion: Opinion) -> tuple[float, float]:
+    below, above = (opinion.p50 - opinion.p10) / Z90, (opinion.p90 - opinion.p50) / Z90
+    lean = (above - below) / math.sqrt(2 * math.pi)
+    return opinion.p50 + lean, (below**2 + above**2) / 2 - lean**2
