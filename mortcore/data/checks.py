@@ -32,6 +32,7 @@ def check(data: MortalityData) -> list[Finding]:
     checks = (
         _gaps,
         _no_exposure,
+        _no_old_ages,
         _impossible_rates,
         _too_few_deaths,
         _partial_year,
@@ -43,13 +44,13 @@ def check(data: MortalityData) -> list[Finding]:
 
 def _where(data: MortalityData, cells: Bools) -> str:
     """The ages and years of a (sex, age, year) mask."""
-    ages = [str(age) for age, some in zip(data.ages, cells.any(axis=(0, 2)), strict=True) if some]
+    ages = [str(data.ages[age]) for age in np.flatnonzero(cells.any(axis=(0, 2)))]
     at = "all ages" if len(ages) == len(data.ages) else f"age {listed(ages, 4)}"
     return f"{at} in {year_spans(np.array(data.years)[cells.any(axis=(0, 1))])}"
 
 
 def _empty_years(data: MortalityData) -> Bools:
-    return data.missing.all(axis=(0, 1, 2))
+    return np.array(data.missing.all(axis=(0, 1, 2)))
 
 
 def _gaps(data: MortalityData) -> Iterator[Finding]:
@@ -61,11 +62,11 @@ def _gaps(data: MortalityData) -> Iterator[Finding]:
         )
     gaps = data.missing & (data.exposure > 0)[:, None] & ~empty
     if gaps.any():
-        causes = [cause for cause, some in zip(data.causes, gaps.any(axis=(0, 2, 3)), strict=True) if some]
+        causes = [data.causes[cause] for cause in np.flatnonzero(gaps.any(axis=(0, 2, 3)))]
         yield Finding(
             "Gaps",
             f"Deaths are missing in {gaps.sum():,} of {gaps.size:,} cells: {listed(causes, 4)}, at "
-            f"{_where(data, gaps.any(axis=1))}.",
+            f"{_where(data, np.array(gaps.any(axis=1)))}.",
             "They carry no weight in the fit. If they mean no deaths, write 0; if the file was cut short, "
             "download it again.",
         )
@@ -77,6 +78,15 @@ def _no_exposure(data: MortalityData) -> Iterator[Finding]:
             "No exposure",
             f"There is no exposure at {_where(data, none)}, so any deaths there carry no weight.",
             "Add the exposures, or leave those ages or years out.",
+        )
+
+
+def _no_old_ages(data: MortalityData) -> Iterator[Finding]:
+    if (last := data.ages[-1].last) is not None and last < 79:
+        yield Finding(
+            "No old ages",
+            f"The data end at age {last}, so they give rates but no life expectancy.",
+            "If the file was cut short, download it again; otherwise add the older ages.",
         )
 
 
@@ -117,7 +127,7 @@ def _steps(data: MortalityData, together: bool) -> tuple[Floats, Floats]:
     """(cause, year - 1): the yearly change in log rates on the earlier year's people, and its Poisson error."""
     deaths, missing = data.deaths, data.missing
     if together:
-        deaths, missing = deaths.sum(axis=1, keepdims=True), missing.any(axis=1, keepdims=True)
+        deaths, missing = deaths.sum(axis=1, keepdims=True), np.array(missing.any(axis=1, keepdims=True))
     both = ~missing[..., 1:] & ~missing[..., :-1]
     growth = data.exposure[..., :-1] / np.where(data.exposure[..., 1:] > 0, data.exposure[..., 1:], np.inf)
     before = (deaths[..., :-1] * both).sum(axis=(0, 2))

@@ -13,6 +13,7 @@ from mortcore.phrases import listed
 
 Kind = Literal["deaths", "exposure", "rates", "unsaid"]
 KNOWN_AGES, UNKNOWN_AGE, ALL_AGES = slice(0, -2), -2, -1
+OWN_TABLE = "Own table"
 NO_END = 1000
 """Stands for the end of an open age group."""
 
@@ -70,7 +71,7 @@ class Counts:
     @property
     def held_years(self) -> list[int]:
         """The years that have any number."""
-        return [year for year, held in zip(self.years, self.given.any(axis=(0, 1, 2)), strict=True) if held]
+        return np.array(self.years)[self.given.any(axis=(0, 1, 2))].tolist()
 
     def noted(self, *notes: str) -> Self:
         """The same counts with more notes."""

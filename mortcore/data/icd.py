@@ -20,8 +20,8 @@ def parse_codes(text: str) -> Codes:
     for part in filter(None, re.split(r"[,;\s]+", tidy)):
         if not (match := _RANGE.fullmatch(part)):
             return 0
-        start = match.groups()[:3]
-        first, last = _position(*start, 0), _position(*(match.groups()[3:] if match[4] else start), 9)
+        start, stop = match.group(1, 2, 3), match.group(4, 5, 6)
+        first, last = _position(start, 0), _position(stop if match[4] else start, 9)
         if last < first:
             return 0
         codes |= (1 << last + 1) - (1 << first)
@@ -43,7 +43,8 @@ def format_codes(codes: Codes) -> str:
     return ", ".join(ranges)
 
 
-def _position(letter: str, number: str, decimal: str | None, default: int) -> int:
+def _position(code: tuple[str, ...], default: int) -> int:
+    letter, number, decimal = code
     return (ord(letter) - ord("A")) * 1000 + int(number) * 10 + (int(decimal) if decimal else default)
 
 

@@ -248,7 +248,7 @@ class MortalityData:
             self,
             deaths=self.deaths[rows].sum(axis=1),
             exposure=self.exposure[rows].sum(axis=1),
-            missing=unknown[rows].any(axis=1),
+            missing=np.logical_or.reduce(unknown[rows], axis=1),
             sexes=kept,
             single_age_exposure=None if single is None else single[rows].sum(axis=1),
         )

@@ -9,7 +9,7 @@ from mortcore.data.assembly.deaths import one_series
 from mortcore.data.assembly.identity import population_of, refuse_other_people, unnamed_files
 from mortcore.data.assembly.merging import merged, overlaid
 from mortcore.data.assembly.pairing import deaths_from_rates, paired, refuse_few_years
-from mortcore.data.counts import KNOWN_AGES, Counts
+from mortcore.data.counts import KNOWN_AGES, OWN_TABLE, Counts
 from mortcore.data.mortality_data import MortalityData
 from mortcore.data.report import Report, reconciled
 from mortcore.data.request import Caution, DeathsNeeded, FileNeeded, Request
@@ -32,16 +32,18 @@ def assemble(
         kind: [part for part in parts if part.kind == kind] for kind in ("deaths", "rates", "exposure")
     }
     aside = "".join(f" Also: {reason}" for reason in passed_over[:2])
+    own = any(part.source == OWN_TABLE for part in parts)
+    hint = " If your table has them, say in which column (--column)." if own else ""
     if not (dying := of_kind["deaths"] or of_kind["rates"]):
         raise DeathsNeeded(
-            f"There are exposures in {_names(parts)}, but no deaths. Add the file of deaths.{aside}"
+            f"There are exposures in {_names(parts)}, but no deaths. Add the file of deaths.{hint}{aside}"
         )
     try:
         refuse_few_years(_names(dying), sorted({year for part in dying for year in part.held_years}))
     except DataError as error:
         raise FileNeeded(f"{error}{aside}") from None
     if not of_kind["exposure"]:
-        raise FileNeeded(f"There are deaths in {_names(dying)}, but no exposures. {_EXPOSURES}{aside}")
+        raise FileNeeded(f"There are deaths in {_names(dying)}, but no exposures. {_EXPOSURES}{hint}{aside}")
 
     exposure = _exposure(of_kind["exposure"])
     if not of_kind["deaths"]:

@@ -113,6 +113,9 @@ def _falls_short(counts: Counts, parent: int, inner: list[int]) -> bool:
         )
     # Whole numbers cannot fall short by rounding, unless they are also over in places.
     exact = not np.nansum(low[:, [parent, *inner]] % 1) and not np.nansum(excess)
+    whole = parse_codes(counts.icd.get(counts.causes[parent], "")) & codes_in_use()
+    if whole and not whole & ~union(parse_codes(counts.icd.get(counts.causes[at], "")) for at in inner):
+        exact = False  # No code is left for a rest to have.
     if counts.selection and counts.causes[parent] == ALL_CAUSES:
         return bool(np.nansum(beyond) > 0)
     return bool(np.nansum(beyond) - np.nansum(excess) > (0 if exact else _ROUNDING * total))

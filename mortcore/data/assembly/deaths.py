@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
+from math import isclose
 
 import numpy as np
 
 from mortcore.data.assembly.completing import completed
 from mortcore.data.assembly.merging import Disagreement, merged, overlaid
 from mortcore.data.assembly.splicing import spliced
-from mortcore.data.cause_lists import ALL_CAUSES, covers_all_deaths
-from mortcore.data.counts import KNOWN_AGES, Counts, common_ages
+from mortcore.data.cause_lists import ALL_CAUSES, covers_all_deaths, is_covid
+from mortcore.data.counts import KNOWN_AGES, OWN_TABLE, Counts, common_ages
 from mortcore.data.icd import parse_codes, union
 from mortcore.data.request import Caution
 from mortcore.errors import DataError
@@ -28,7 +30,7 @@ def one_series(parts: Sequence[Counts], splice: int | None) -> tuple[Counts, dic
     notes = []
     for counts in ranked:
         wider = next((other for other in chosen if set(counts.held_years) <= set(other.held_years)), None)
-        if wider and (splice is None or counts.source == wider.source != "Own table"):
+        if wider and (splice is None or counts.source == wider.source != OWN_TABLE):
             notes.append(f"{counts.name} is not used, since {wider.name} covers its years.")
         else:
             chosen.append(counts)
@@ -76,29 +78,42 @@ def _different_lists(parts: Sequence[Counts]) -> bool:
     whole = [
         p
         for p in parts
-        if p.source == "Own table" and covers_all_deaths(union(map(parse_codes, p.icd.values())))
+        if p.source == OWN_TABLE and covers_all_deaths(union(map(parse_codes, p.icd.values())))
     ]
     return len(whole) == len(parts) and len({frozenset(part.icd.values()) for part in whole}) > 1
 
 
 def _refuse_mixed_lists(parts: Sequence[Counts]) -> None:
     """Own tables may split one list between them, but two whole lists would count each death twice."""
-    if len(parts) == 1 or parts[0].source != "Own table":
+    if parts[0].source != OWN_TABLE:
         return
-    names = [{cause.casefold() for cause in part.causes} - {ALL_CAUSES.casefold()} for part in parts]
-    for at, one in enumerate(parts):
-        for other, theirs in zip(parts[at + 1 :], names[at + 1 :], strict=True):
-            mine = names[at]
-            shared_years = set(one.held_years) & set(other.held_years)
-            if (
-                mine - theirs
-                and theirs - mine
-                and (not shared_years or mine & theirs or _different_lists(parts))
-            ):
-                raise Disagreement(
-                    f"{one.name} and {other.name} list different causes, such as '{min(mine - theirs)}' and "
-                    f"'{min(theirs - mine)}'. Give the causes the same names in both, or load one file."
-                )
+    names = {part: {cause.casefold() for cause in part.causes if not is_covid(cause)} for part in parts}
+    yearly = {part: _deaths_by_year(part) for part in parts}
+    for one, other in combinations(parts, 2):
+        mine, theirs = names[one] - names[other], names[other] - names[one]
+        if not mine or not theirs:
+            continue
+        shared = [year for year in yearly[one] if year in yearly[other]]
+        both_whole = min(len(mine), len(theirs)) > 1 and all(
+            isclose(yearly[one][year], yearly[other][year], rel_tol=0.01) for year in shared
+        )
+        apart = not shared and not any(names[part] >= names[one] and part is not one for part in parts)
+        if (
+            both_whole
+            or apart
+            or names[one] & names[other] - {ALL_CAUSES.casefold()}
+            or _different_lists(parts)
+        ):
+            raise Disagreement(
+                f"{one.name} and {other.name} list different causes, such as '{min(mine)}' and "
+                f"'{min(theirs)}'. Give the causes the same names in both, or load one file."
+            )
+
+
+def _deaths_by_year(part: Counts) -> dict[int, float]:
+    causes = [cause != ALL_CAUSES for cause in part.causes]
+    totals = np.nansum(part.low[:, causes, KNOWN_AGES], axis=(0, 1, 2))
+    return {year: total for year, total in zip(part.years, totals, strict=True) if total}
 
 
 def _no_longer_a_selection(counts: Counts) -> Counts:

@@ -35,13 +35,10 @@ def unnamed_files(parts: Sequence[Counts], data: MortalityData) -> list[str]:
     unnamed = dict.fromkeys(file for part in parts if not part.population for file in part.files)
     if not unnamed or not data.population:
         return []
-    cells = np.ix_(
-        range(len(data.sexes)),
-        [a.first >= 60 and a.first + a.width <= 80 for a in data.ages],
-        np.array(data.years) >= 1970,
-    )
-    if lives := data.exposure[cells].sum():
-        rate = data.deaths.sum(axis=1)[cells].sum() / lives
+    old = np.array([age.first >= 60 and age.first + age.width <= 80 for age in data.ages])
+    cells = old[:, None] & (np.array(data.years) >= 1970)
+    if lives := data.exposure[:, cells].sum():
+        rate = data.deaths[:, :, cells].sum() / lives
         if not _PLAUSIBLE[0] < rate < _PLAUSIBLE[1]:
             raise DataError(
                 f"{listed(unnamed)} names no population, and does not look like {data.population}: together the "

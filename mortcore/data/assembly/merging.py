@@ -13,6 +13,7 @@ from mortcore.errors import DataError
 from mortcore.phrases import listed, year_spans
 
 # How far two files may differ, as a share of a year's total, and still be the same figures revised.
+_PLURAL = {"deaths": "deaths", "rates": "rates", "exposure": "exposures"}
 _SAME = {"deaths": 0.001, "rates": 0.001, "exposure": 0.05}
 
 
@@ -29,7 +30,7 @@ def merged(parts: Sequence[Counts]) -> Counts:
         for other in kept:
             notes += _compare(other, part)
         if repeated := next((other for other in kept if _holds(other, part)), None):
-            notes.append(f"{part.name} adds no {part.kind} to those in {repeated.name}.")
+            notes.append(f"{part.name} adds no {_PLURAL[part.kind]} to those in {repeated.name}.")
         else:
             kept.append(part)
     return (kept[0] if len(kept) == 1 else overlaid(kept)).noted(*notes)
@@ -113,7 +114,7 @@ def _holds(whole: Counts, part: Counts) -> bool:
 
 def _compare(one: Counts, other: Counts) -> list[str]:
     years = sorted(set(one.held_years) & set(other.held_years))
-    causes = [cause for cause in one.causes if cause in set(other.causes)] if years else []
+    causes = sorted(set(one.causes) & set(other.causes)) if years else []
     if not causes:
         return []
     sexes = ["total"] if "total" in (*one.sexes, *other.sexes) else one.sexes
@@ -131,7 +132,7 @@ def _compare(one: Counts, other: Counts) -> list[str]:
         if one.kind == "deaths" and one.years[-1] != other.years[-1]:
             remedy += f" To continue one with the other, splice them (--splice {years[-1]})."
         raise Disagreement(
-            f"{one.name} and {other.name} give different {one.kind} for the same cells in "
+            f"{one.name} and {other.name} give different {_PLURAL[one.kind]} for the same cells in "
             f"{year_spans(np.array(years)[share > _SAME[one.kind]])}, by up to {share.max():.1%}. {remedy}"
         )
     if not both.any():
@@ -140,5 +141,5 @@ def _compare(one: Counts, other: Counts) -> list[str]:
         f" They differ by up to {share.max():.2%}, and {one.name} is used." if share.max() > 5e-5 else ""
     )
     return [
-        f"{one.name} and {other.name} both have {one.kind} for {year_spans(years)}, counted once.{slightly}"
+        f"{one.name} and {other.name} both have {_PLURAL[one.kind]} for {year_spans(years)}, counted once.{slightly}"
     ]

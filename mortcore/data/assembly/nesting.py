@@ -48,7 +48,10 @@ def _by_extent(counts: Counts) -> dict[int, int]:
                     f"{counts.name}: '{counts.causes[parent]}' and '{counts.causes[place]}' share the codes "
                     f"{format_codes(bits & extents[parent])}, so those deaths would count twice. Remove one of them."
                 )
-            parents[place] = parent
+            if bits != extents[parent] or np.isclose(deaths[place], deaths[parent]):
+                parents[place] = parent
+            elif parent in parents:  # Two causes given the same wide range stand side by side.
+                parents[place] = parents[parent]
         seen |= bits
         wider.append(place)
     return parents

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mortcore.arrays import Bools, Floats
+from mortcore.arrays import Floats, Ints
 from mortcore.data.ages import AgeGroup
 from mortcore.data.counts import KNOWN_AGES, Counts, common_ages
 from mortcore.data.mortality_data import SEXES, MortalityData
@@ -63,7 +63,7 @@ def paired(deaths: Counts, exposure: Counts) -> tuple[MortalityData, list[str]]:
             f"({_extent(exposure)}) have nothing in common. Load exposures for the same years and ages."
         )
     kept = ~np.isnan(lives) if deaths.verbatim else usable
-    at_ages, in_years = _run(kept.any(axis=(0, 2))), _run(kept.any(axis=(0, 1)))
+    at_ages, in_years = (_run(np.nonzero(kept)[axis]) for axis in (1, 2))
     years = np.array(deaths.years)
     refuse_few_years(both, years[usable.any(axis=(0, 1))].tolist())
     notes += _left_out(counts, ages, years, at_ages, in_years, exposure)
@@ -119,9 +119,8 @@ def _extent(counts: Counts) -> str:
     return f"{year_spans(counts.held_years)}, ages {AgeGroup(counts.ages[0].first, counts.ages[-1].last)}"
 
 
-def _run(held: Bools) -> slice:
-    places = np.flatnonzero(held)
-    return slice(int(places[0]), int(places[-1]) + 1)
+def _run(places: Ints) -> slice:
+    return slice(int(places.min()), int(places.max()) + 1)
 
 
 def _left_out(
@@ -134,7 +133,7 @@ def _left_out(
 ) -> list[str]:
     notes: list[str] = []
     held = ~np.isnan(counts)
-    outside = held.any(axis=(0, 1, 2))
+    outside = np.array(held.any(axis=(0, 1, 2)))
     outside[in_years] = False
     if outside.any():
         notes.append(

@@ -3,13 +3,15 @@
 import numpy as np
 
 from mortcore.arrays import Floats
+from mortcore.data.counts import KNOWN_AGES
 
 _WIDEST = 40
 _ROUNDS = 15
+_FALL = 0.5  # Adult deaths about halve with each five-year step down in age.
 
 
 def estimated(low: Floats, high: Floats) -> Floats:
-    """(..., year): each cell's likeliest value; NaN where it is missing or has no upper bound.
+    """(sex, cause, age + 2, year): each cell's likeliest value; NaN where it is missing or has no upper bound.
 
     A suppressed count is taken as Poisson, with the mean of the five years around it, cut to its bounds.
     Its estimate is the mean of that distribution, which in turn feeds its neighbours' means.
@@ -23,10 +25,11 @@ def estimated(low: Floats, high: Floats) -> Floats:
     least, most = low[series][cells], high[series][cells]
     rows = values[series]
     rows[cells] = least
+    floor = _from_next_ages(np.where(low == high, low, 0))[hidden]
     known = ~np.isnan(rows)
     neighbours = _around(known * 1.0)[cells]
     for _ in range(_ROUNDS):
-        mean = np.minimum(_around(np.where(known, rows, 0))[cells] / neighbours, 2 * most)
+        mean = np.minimum(np.maximum(_around(np.where(known, rows, 0))[cells] / neighbours, floor), 2 * most)
         weight, total, moment = np.ones(len(least)), np.ones(len(least)), least.copy()
         for step in range(1, int((most - least).max()) + 1):
             weight = weight * mean / (least + step) * (least + step <= most)
@@ -48,6 +51,16 @@ def fitted_to_total(values: Floats, low: Floats, high: Floats, total: Floats) ->
         over = scaled.sum(axis=1) > total
         below, above = np.where(over, below, middle), np.where(over, middle, above)
     return scaled
+
+
+def _from_next_ages(shown: Floats) -> Floats:
+    """A least mean for each cell, so that an age hidden in every year is not taken to have no deaths."""
+    floor = np.zeros(shown.shape)
+    ages, least = np.minimum(shown[:, :, KNOWN_AGES], 15), floor[:, :, KNOWN_AGES]
+    for step in (1, 2, 3):
+        np.maximum(least[:, :, step:], ages[:, :, :-step] * _FALL**step, out=least[:, :, step:])
+        np.maximum(least[:, :, :-step], ages[:, :, step:] * _FALL**step, out=least[:, :, :-step])
+    return floor
 
 
 def _around(rows: Floats) -> Floats:

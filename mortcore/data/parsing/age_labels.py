@@ -89,13 +89,13 @@ def _span(text: str) -> tuple[int, int | None] | None:
     ):
         plain = re.sub(sign, meaning, plain)
     plain = re.sub(r"^'|^=|\"|(?<=\d)[.,]0+$", "", plain).replace("_", " ")
-    plain = re.sub(r" y mas", "+", plain)
+    plain = re.sub(r"^x(\d+)\.(\d+)$", r"\1-\2", plain).replace(" y mas", "+")  # R writes 1-4 as X1.4.
     plain = " ".join(re.sub(rf"(?<![a-z])({_UNITS})(?![a-z])|^x(?=\d)", " ", plain).split())
     if match := re.fullmatch(r"\d{1,3}", plain):
         return int(plain), int(plain)
     if match := re.fullmatch(r"\[(\d+) ?[,;-] ?(\d+)[)\[]|(\d+) (?:bis unter|to under|a moins) (\d+)", plain):
         return int(match[1] or match[3]), int(match[2] or match[4]) - 1
-    if match := re.fullmatch(r"\[?(\d+) ?(?:-+|to|a|bis|tot|\.\.?| ) ?(\d+)\]?", plain):
+    if match := re.fullmatch(r"\[?(\d+) ?(?:-+|to|a|bis|tot|\.\.| ) ?(\d+)\]?", plain):
         return int(match[1]), int(match[2])
     if match := re.fullmatch(
         r"(?:<|lt|under|less than|below|moins(?: d')?|unter|menos|menores) ?(\d+)", plain

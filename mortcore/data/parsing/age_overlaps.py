@@ -20,7 +20,7 @@ def without_overlaps(counts: Counts) -> Counts:
     if all(end(a) <= b.first for a, b in pairwise(labels)):
         return counts.on(ages=common_ages(labels))
     causes = [cause != ALL_CAUSES or len(counts.causes) == 1 for cause in counts.causes]
-    held = counts.given[:, causes].any(axis=1).transpose(0, 2, 1)
+    held = np.swapaxes(counts.given[:, causes].any(axis=1), 1, 2)
     patterns, pattern_of = np.unique(held.reshape(-1, len(labels)), axis=0, return_inverse=True)
     pattern_of = pattern_of.reshape(held.shape[:2])
     tilings = [_tiling(counts.name, [labels[at] for at in np.flatnonzero(row)]) for row in patterns]

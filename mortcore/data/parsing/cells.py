@@ -151,7 +151,7 @@ def _repeats(
             for at, header in enumerate(table.header)
             if at not in columns and table.cell(row, at) != table.cell(other, at)
         ]
-        remedy = "Remove one of the duplicates, or add them up."
+        remedy = "Remove one of the duplicates, add them up, or add the column that tells them apart."
         if kind == "exposure":
             remedy = "Give every cause the same exposure: that of the whole population."
         elif apart:

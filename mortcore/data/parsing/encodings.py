@@ -2,6 +2,9 @@
 
 import codecs
 import re
+import unicodedata
+
+import numpy as np
 
 from mortcore.data.request import Caution, NothingToRead
 from mortcore.errors import DataError
@@ -13,6 +16,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_STRAY = re.compile("[\udc80-\udcff]")
 _NOT_TABLES = {
     b"\xd0\xcf\x11\xe0": "an old Office file. Save it as .xlsx or CSV",
     b"%PDF": "a PDF. Download the data as text or CSV",
@@ -28,6 +32,7 @@ def as_utf8(name: str, content: bytes, encoding: str | None) -> tuple[bytes, lis
             raise NothingToRead(f"{name} is {what}.")
     notes: list[str] = []
     if not content.isascii() or b"\0" in content[:200]:
+        content = content if _marked(content) or encoding else _mended(content)
         chosen = _marked(content) or encoding or ("utf-8" if _decodes(content, "utf-8") else None)
         if chosen is None:
             chosen = _legacy(content)
@@ -38,17 +43,27 @@ def as_utf8(name: str, content: bytes, encoding: str | None) -> tuple[bytes, lis
                 )
             )
         try:
-            content = content.decode(chosen).replace("\ufeff", "").encode()
+            content = unicodedata.normalize("NFC", content.decode(chosen).replace("\ufeff", "")).encode()
         except LookupError as error:
             raise DataError(f"There is no encoding '{chosen}'. Try utf-8, cp1252 or cp1250.") from error
         except UnicodeError as error:
             raise NothingToRead(f"{name} is not {chosen} text. Save it again as UTF-8 CSV.") from error
     content = content.rstrip(b"\0\x1a")
+    if 0 < content.count(b"\0") < len(content) / 2:
+        content = re.sub(rb"(?<=[A-Za-z])\0{1,40}(?=[,;\t\"\r\n])", b"", content)  # Padding after a name.
     if b"\0" in content:
-        raise NothingToRead(f"{name} is not a text file or a workbook. Save the table as CSV or .xlsx.")
-    if b"\r" in content:
-        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return content, notes
+        raise NothingToRead(
+            f"{name} is damaged, or is not text or a workbook. Save the table as CSV or .xlsx."
+        )
+    return _with_newlines(content) if b"\r" in content else content, notes
+
+
+def _with_newlines(content: bytes) -> bytes:
+    codes = np.frombuffer(content + b"\n", dtype=np.uint8)
+    after = codes[np.flatnonzero(codes == ord("\r")) + 1]
+    if np.isin(after, list(b"\r\n")).all():
+        return content.translate(None, b"\r")
+    return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _marked(content: bytes) -> str | None:
@@ -68,6 +83,15 @@ def _decodes(content: bytes, encoding: str) -> bool:
     except UnicodeError:
         return False
     return True
+
+
+def _mended(content: bytes) -> bytes:
+    """UTF-8 text in which a few letters were typed in Windows' Western code page."""
+    text = content.decode(errors="surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if not 0 < strays < (len(content) - len(text)) / 4:
+        return content
+    return _STRAY.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text).encode()
 
 
 def _legacy(content: bytes) -> str:

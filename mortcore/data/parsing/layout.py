@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -26,6 +27,8 @@ from mortcore.phrases import listed
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _HEADER_WITHIN = 60
+_FOOTER_BYTES = 30_000
+_COMMENT = r"(?i)^(# |©|(sources?|notes?|quelle|fuente) ?:)"
 
 
 def tables_in(file: File, encoding: str | None = None, *, keep_remarks: bool = False) -> Iterator[Table]:
@@ -58,16 +61,14 @@ def text_table(name: str, content: bytes, encoding: str | None = None, keep_rema
     separator, rows, at = _layout(name, [line.decode(errors="ignore").rstrip("\n") for line in start])
     header, body = rows[at], content[sum(map(len, start[: at + 1])) :]
     limits.refuse_past(limits.COLUMNS, len(header), f"{name} has {{}} columns", "Use a long table.")
-    columns = _regular(body, separator, len(header))
-    if columns is None:
-        columns, short = _padded(name, _split(name, body.decode(), separator), len(header), at + 2)
-        if short and short[-1] == at + 1 + len(columns[0]) and not body.endswith(b"\n") and len(short) == 1:
-            raise DataError(f"{name} stops in the middle of line {short[-1]}. Download or save it again.")
-        if short and separator == " ":
-            raise DataError(f"{name}, line {short[0]}, has too few values. Download the file again.")
-        if short:
-            lines = listed(map(str, short), 4)
-            notes.append(Caution(f"{name} has too few cells on line {lines}. The last ones count as empty."))
+    columns, short = _columns(name, body, separator, len(header), at + 2)
+    if short == [at + 1 + len(columns[0])] and not body.endswith(b"\n"):
+        raise DataError(f"{name} stops in the middle of line {short[0]}. Download or save it again.")
+    if short and separator == " ":
+        raise DataError(f"{name}, line {short[0]}, has too few values. Download the file again.")
+    if short:
+        lines = listed(map(str, short), 4)
+        notes.append(Caution(f"{name} has too few cells on line {lines}. The last ones count as empty."))
     table = _trimmed(name, rows[:at], header, columns, keep_remarks)
     return replace(table, separator=separator, notes=tuple(notes))
 
@@ -110,17 +111,32 @@ def _header_row(rows: Sequence[list[str]]) -> int | None:
         return None
     usual = widths.most_common(1)[0][0]
     wide = [at for at, count in enumerate(filled) if count > 1 and count >= 0.6 * usual]
-    return max(wide, key=lambda at: (header_score(rows[at]), filled[at] >= usual - 1, -at))
+    # A single usual word may be a value, such as "female".
+    return max(wide, key=lambda at: (max(header_score(rows[at]), 1), filled[at] >= usual - 1, -at))
 
 
-def _regular(body: bytes, separator: str, width: int) -> list[pa.Array] | None:
+def _columns(
+    name: str, body: bytes, separator: str, width: int, first_line: int
+) -> tuple[list[pa.Array], list[int]]:
+    """The columns, and the lines that were short. Only the end of a file, where footers are, is read slowly."""
+    cut = body.find(b"\n", max(len(body) - _FOOTER_BYTES, 0)) + 1 if len(body) > _FOOTER_BYTES else 0
+    inside_quotes = b'"' in body and body.count(b'"', 0, cut) % 2
+    if inside_quotes or (start := _regular(body, cut, separator, width)) is None:
+        cut, start = 0, [pa.chunked_array([], pa.string())] * width
+    rest, short = _padded(
+        name, _split(name, body[cut:].decode(), separator), width, first_line + len(start[0])
+    )
+    return [pa.concat_arrays([*head.chunks, tail]) for head, tail in zip(start, rest, strict=True)], short
+
+
+def _regular(body: bytes, end: int, separator: str, width: int) -> list[pa.ChunkedArray] | None:
     """The columns, quickly, if every row has as many cells as the header."""
     if separator == " " or f'{separator} "'.encode() in body[:100_000]:
         return None
     names = [str(column) for column in range(width)]
     try:
         table = arrow_csv.read_csv(
-            pa.BufferReader(body),
+            pa.BufferReader(memoryview(body)[:end]),
             arrow_csv.ReadOptions(column_names=names, use_threads=False),
             arrow_csv.ParseOptions(
                 delimiter=separator, newlines_in_values=b'"' in body, ignore_empty_lines=False
@@ -129,7 +145,7 @@ def _regular(body: bytes, separator: str, width: int) -> list[pa.Array] | None:
         )
     except pa.ArrowInvalid:
         return None
-    return [column.combine_chunks() for column in table.columns]
+    return table.columns
 
 
 def _padded(
@@ -137,18 +153,17 @@ def _padded(
 ) -> tuple[list[pa.Array], list[int]]:
     """The columns of ragged rows, and the lines that were short."""
     blocks: list[list[pa.Array]] = [[pa.array([], pa.string())] for _ in range(width)]
-    short, long = [], []
+    short: list[int] = []
+    long: list[int] = []
     numbered = enumerate(rows, first_line)
     while block := list(islice(numbered, 20_000)):
-        limits.refuse_past(
-            5 * limits.CELLS, (block[-1][0] - first_line) * width, f"{name} has {{}} cells", "Split it."
-        )
+        limits.refuse_past(limits.RAGGED_CELLS, block[-1][0] * width, f"{name} has {{}} cells", "Split it.")
         for line, row in block:
             if len(row) == width:
                 if long and any(row[1:]):
                     raise _too_long(name, long[0], width)
                 continue
-            if not _has_number(row[1:]):
+            if not _has_number(row[1:]) or re.match(_COMMENT, row[0]):
                 row[:] = [" ".join(row)]  # A remark, whose own commas or spaces part nothing.
             elif len(row) < width:
                 short.append(line)
@@ -189,11 +204,23 @@ def _trimmed(
         np.arange(len(columns[0])) + len(above) + 2,
         title="\n".join(" ".join(filter(None, map(str.strip, row))) for row in above).strip(),
     )
+    if (ruled := _footer_rule(table)) is not None:
+        at, column = ruled
+        after = np.sum([filled[place][at:] for place in kept], axis=0)
+        if (after > len(kept) / 2).sum() > 1 and len(kept) > 4:
+            raise DataError(
+                f"{name} has more rows after its footer, line {table.lines[at]}. Load each export by itself."
+            )
+        footer = tuple(filter(None, table.columns[column][at : at + 1000].to_pylist()))
+        body = _trimmed(name, above, header, [cells[:at] for cells in table.columns], keep_remarks)
+        return replace(body, footer=footer)
     first, rest = filled[kept[0]], np.logical_or.reduce([filled[at] for at in kept[1:]])
     rest |= first & keep_remarks
-    comment = pc.match_substring_regex(table.columns[0], "^# ").to_numpy(zero_copy_only=False)
+    comment = table.texts(0).rows(re.compile(_COMMENT).match)
     again = pc.and_(pc.equal(table.columns[0], header[0]), pc.equal(table.columns[1], header[1]))
     rows = rest & ~comment & ~again.to_numpy(zero_copy_only=False)
+    if len(rows) > 1 and not keep_remarks and _is_units([column[0].as_py() for column in table.columns]):
+        rows[0] = first[0] = False
     if not rows.any():
         raise NothingToRead(f"{name} has headers but no rows. Export it again with its data.")
     remarks = np.flatnonzero(first & ~rest & ~comment)
@@ -203,6 +230,22 @@ def _trimmed(
             "table. Remove the line. If files were pasted together, load them separately."
         )
     return replace(table.where(rows), footer=tuple(table.columns[0].take(remarks[:1000]).to_pylist()))
+
+
+def _footer_rule(table: Table) -> tuple[int, int] | None:
+    """The row and column of the '---' that ends a CDC WONDER table, wherever its Notes column was moved."""
+    for column in {0, table.find("notes") or 0}:
+        if (row := pc.index(table.columns[column], "---").as_py()) > 0:
+            return row, column
+    return None
+
+
+def _is_units(cells: list[str]) -> bool:
+    """A row such as (years), (persons) under the headers."""
+    unit = (
+        r"|-|[(\[][^\d]*[)\]]|%|(in |per )?(years?|counts?|numbers?|persons?|people|units?|text|person.years)"
+    )
+    return all(re.fullmatch(unit, cell, re.IGNORECASE) for cell in cells)
 
 
 def _sheets(file: File) -> list[tuple[str, list[list[str]]]]:
@@ -237,4 +280,4 @@ def _cell_text(value: object) -> str:
     if isinstance(value, float):
         # A fourth decimal keeps 1.234 from being taken for a thousand.
         return str(int(value)) if value.is_integer() else re.sub(r"(\.\d{3})$", r"\g<1>0", repr(value))
-    return "" if value is None else str(value)
+    return "" if value is None else unicodedata.normalize("NFC", str(value))

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import SupportsInt
 
 import numpy as np
 import pyarrow as pa
@@ -26,17 +28,14 @@ def read_numbers(table: Table, columns: Sequence[int], decimal: str | None) -> t
     def error(place: int, problem: str) -> DataError:
         return table.error(place % rows, columns[place // rows], problem)
 
-    low = high = _plain(cells) if decimal != "," else None
-    if low is None or high is None:
-        encoded = cells.dictionary_encode()
-        codes = encoded.indices.to_numpy()
-        try:
-            low, high = _ranges(encoded.dictionary, decimal, table.separator)
-        except _BadCell as bad:
-            raise error(int(np.argmax(codes == bad.place)), bad.problem) from None
-        exact = np.array_equal(low, high, equal_nan=True)
-        low = low[codes]
-        high = low if exact else high[codes]
+    try:
+        low, high = _read(cells, decimal, table.separator)
+    except _BadCell as bad:
+        if isinstance(bad, _MixedMarks) and len(columns) > 1 and decimal is None:
+            # A spreadsheet leaves a column that it took for text in the old style.
+            apart = [read_numbers(replace(table, separator=";"), [at], None) for at in columns]
+            return np.hstack([low for low, _ in apart]), np.hstack([high for _, high in apart])
+        raise error(pc.index(cells, bad.text).as_py(), bad.problem) from None
     if (low < 0).any():
         raise error(int(np.argmax(low < 0)), "is negative. Correct it, or empty the cell if it is unknown.")
     if (low > _LARGEST).any():
@@ -54,36 +53,66 @@ def looks_numeric(table: Table, column: int) -> bool:
 
 
 class _BadCell(Exception):
-    def __init__(self, wrong: Bools, problem: str) -> None:
-        self.place, self.problem = int(np.argmax(wrong)), problem
+    def __init__(self, cells: pa.Array, place: SupportsInt, problem: str) -> None:
+        self.text, self.problem = cells[int(place)].as_py(), problem
+
+
+class _MixedMarks(_BadCell):
+    pass
 
 
 def _matches(cells: pa.Array, pattern: str) -> Bools:
     return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
 
 
-def _plain(cells: pa.Array) -> Floats | None:
-    """The numbers, quickly, if all are written as a program writes them."""
+def _read(cells: pa.Array, decimal: str | None, separator: str) -> tuple[Floats, Floats]:
+    """Simply written numbers are converted in bulk; the other cells are looked at once for each spelling."""
+    sample = cells[:: len(cells) // 2000 + 1]
+    sure = [m for m in ".," if _matches(sample, rf"^(\d+[{m}](\d\d?|\d{{4,}})|\d{{4,}}[{m}]\d+)$").any()]
+    mark = decimal or (sure[0] if len(sure) == 1 else None)
+    values = _cast(cells) if mark != "," and _cast(sample) is not None else None
+    # With a point for thousands, nothing would read as 1000 or more.
+    if values is not None and (mark or (values >= 1000).any() or not _matches(cells, r"\.\d{3}$").any()):
+        return values, values
+    low, others = np.full(len(cells), np.nan), np.ones(len(cells), dtype=bool)
+    if mark:
+        others = ~_matches(cells, rf"^\d+([{mark}]\d+)?$")
+        simple = cells.filter(~others)
+        low[~others] = _cast(simple if mark == "." else pc.replace_substring(simple, ",", "."))
+    encoded = cells.filter(others).dictionary_encode()
+    least, most = _ranges(encoded.dictionary, mark, separator)
+    codes = encoded.indices.to_numpy()
+    low[others] = least[codes]
+    if np.array_equal(least, most, equal_nan=True):
+        return low, low
+    high = low.copy()
+    high[others] = most[codes]
+    return low, high
+
+
+def _cast(cells: pa.Array) -> Floats | None:
     try:
-        values = (
-            pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64()).to_numpy(zero_copy_only=False)
-        )
+        return pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
         return None
-    # With a point for thousands, nothing would read as 1000 or more.
-    return values if (values >= 1000).any() or not _matches(cells, r"\.\d{3}$").any() else None
 
 
 def _ranges(cells: pa.Array, decimal: str | None, separator: str) -> tuple[Floats, Floats]:
     bare = pc.replace_substring_regex(cells, r"^'|^=\"|\"$| [bdepu]{1,3}$", "")  # Eurostat flags: "12 p"
     bare = pc.replace_substring_regex(bare, r"[ '’\x{a0}\x{202f}\x{2009}](\d{3})", r"\1")
+    if (
+        wide := pc.match_substring_regex(bare, r"^[\x{ff0c}\x{ff0e}\x{ff10}-\x{ff19}]+$")
+    ).true_count:  # Full-width digits.
+        bare = pc.if_else(wide, pc.utf8_normalize(bare, "NFKC"), bare)
     bare = pc.replace_substring(bare, "−", "-")
     numeric = _matches(bare, r"^[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?$")
-    mark = decimal or _decimal_mark(bare, numeric, separator)
+    mark = decimal or _decimal_mark(cells, bare, numeric, separator)
     other = "," if mark == "." else "."
     wrong = numeric & ~_matches(bare, _written_with(mark))
     if wrong.any():
-        raise _BadCell(wrong, f"does not fit the decimal mark '{mark}'. Write all numbers in one way.")
+        raise _MixedMarks(
+            cells, wrong.argmax(), f"does not fit the decimal mark '{mark}'. Write all numbers in one way."
+        )
     plain = pc.replace_substring(pc.replace_substring(bare, other, ""), mark, ".")
     low = pc.if_else(pa.array(numeric), plain, None).cast(pa.float64()).to_numpy(zero_copy_only=False).copy()
     high = low.copy()
@@ -97,7 +126,7 @@ def _ranges(cells: pa.Array, decimal: str | None, separator: str) -> tuple[Float
             low[place], high[place] = 0, np.inf
         elif not _MISSING.fullmatch(text):
             problem = "is not a number. Correct it, or empty the cell if it is unknown."
-            raise _BadCell(np.arange(len(cells)) == place, problem)
+            raise _BadCell(cells, place, problem)
     return low, high
 
 
@@ -106,7 +135,7 @@ def _written_with(mark: str) -> str:
     return rf"^[-+]?(\d*|[1-9]\d{{0,2}}([{other}]\d{{2,3}})*[{other}]\d{{3}})([{mark}]\d*)?([eE][-+]?\d+)?$"
 
 
-def _decimal_mark(cells: pa.Array, numeric: Bools, separator: str) -> str:
+def _decimal_mark(written: pa.Array, cells: pa.Array, numeric: Bools, separator: str) -> str:
     point, comma = (numeric & _matches(cells, _written_with(mark)) for mark in ".,")
     only_point, only_comma = (point & ~comma).sum(), (comma & ~point).sum()
     if only_point or only_comma:
@@ -124,7 +153,8 @@ def _decimal_mark(cells: pa.Array, numeric: Bools, separator: str) -> str:
     if separator in (",", " ", "") or (large and seen == "."):
         return "."
     raise _BadCell(
-        doubtful,
+        written,
+        doubtful.argmax(),
         "may have a decimal mark or a thousands mark. Say which is the decimal mark (--decimal), "
         "or save the numbers without thousands marks.",
     )

@@ -39,6 +39,8 @@ def choose(file: str, names: Iterable[str], asked: str | None) -> str:
     within = [name for name in held if key(asked) in map(key, re.split(r"[:;] ", name))]
     if found := exact or [name for name in held if same_population(name, asked)] or within:
         return choose(file, found, None)
+    if len(held) == 1:
+        raise NotAsked(f"{file} is for {held[0]}, not '{asked}'.")
     raise NotAsked(f"{file} does not hold the population '{asked}'. {choices(asked, held)}")
 
 

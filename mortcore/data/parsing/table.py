@@ -91,8 +91,14 @@ class Table:
 
     def texts(self, column: int) -> Axis[str]:
         """A column's distinct cells, in order of appearance."""
-        encoded = self.columns[column].dictionary_encode()
-        return Axis(encoded.indices.to_numpy()[:, None], encoded.dictionary.to_pylist())
+        if column not in self._texts:
+            encoded = self.columns[column].dictionary_encode()
+            self._texts[column] = Axis(encoded.indices.to_numpy()[:, None], encoded.dictionary.to_pylist())
+        return self._texts[column]
+
+    @cached_property
+    def _texts(self) -> dict[int, Axis[str]]:
+        return {}
 
     def parsed(self, column: int, parse: Callable[[str], Label]) -> Axis[Label]:
         """A column's cells through a function that may raise Unreadable."""

@@ -128,7 +128,9 @@ def _one_residence(table: Table, columns: list[int], request: Request) -> tuple[
         return table, []
     filled = (~np.isnan(read_numbers(table, columns, request.decimal)[0])).sum(axis=1)
     whole = [kind for kind in kinds.labels if re.match(r"(?i)tot_|all deaths", kind)] or kinds.labels
-    best = max(whole, key=lambda kind: (filled[kinds.rows(kind.__eq__)].sum(), "resid" in kind.casefold()))
+    # Residents are who the population counts, so they win unless their series is clearly shorter.
+    bonus = {kind: 1.1 if "resid" in kind.casefold() else 1 for kind in whole}
+    best = max(whole, key=lambda kind: filled[kinds.rows(kind.__eq__)].sum() * bonus[kind])
     note = f"{table.name} gives the same deaths by residence and by place of death. Only '{best}' is used."
     return table.where(kinds.rows(best.__eq__)), [note]
 
@@ -154,21 +156,23 @@ def _causes(table: Table) -> tuple[Axis[str | None], dict[str, str]]:
     """Each cause's name and ICD-10 ranges. A remainder such as C_OTH is its parent less the causes listed."""
     column = table.need("icd10")
     texts = table.texts(column)
-    codes = {text: _codes(text) for text in texts.labels}
+    codes = {text: 0 if text.upper() == "K72-K75" else _codes(text) for text in texts.labels}
     for text in (text for text in texts.labels if text.upper().endswith("_OTH") and not codes[text]):
         whole = _codes(text[:-4])
         codes[text] = whole & ~union(part for part in codes.values() if part != whole and not part & ~whole)
     known = [*hcd_list(104).values(), *grouping_codes("icd-chapters").items()]
     titles = {format_codes(parse_codes(ranges)): name for name, ranges in known} | _TITLES
     for text in (text for text in texts.labels if text.upper().endswith("_OTH") and _codes(text[:-4])):
-        whole = format_codes(_codes(text[:-4]))
-        titles[format_codes(codes[text])] = rest_of(titles.get(whole, whole))
+        parent = format_codes(_codes(text[:-4]))
+        titles[format_codes(codes[text])] = rest_of(titles.get(parent, parent))
     if column + 1 < len(table.keys) and "classification" in table.keys[column + 1]:
         labels = zip(table.columns[column].to_pylist(), table.columns[column + 1].to_pylist(), strict=True)
         titles |= {format_codes(codes[text]): label for text, label in labels}
 
     def name(text: str) -> str | None:
-        if text.upper() == "A-R_V-Y" or parse_cause(text) == ALL_CAUSES:
+        if text.upper() == "A-R_V-Y":
+            return None if "TOTAL" in texts.labels else ALL_CAUSES
+        if parse_cause(text) == ALL_CAUSES:
             return ALL_CAUSES
         if text.upper() == "K72-K75" or (not codes[text] and " " in text):
             return None  # It cuts across other causes, or has no codes: its deaths stay in its chapter.
@@ -178,7 +182,7 @@ def _causes(table: Table) -> tuple[Axis[str | None], dict[str, str]]:
             else text
         )
 
-    causes = texts.map(name)
+    causes = table.parsed(column, name)
     pairs = zip(causes.labels, texts.labels, strict=True)
     return causes, {
         n: format_codes(codes[text]) for n, text in pairs if n and n != ALL_CAUSES and codes[text]

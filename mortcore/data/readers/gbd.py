@@ -39,17 +39,12 @@ def read(table: Table, request: Request) -> list[Counts]:
         raise NothingToRead(f"{table.name} has ID numbers but no names. {_AGAIN}")
     if table.find("rei", "rei name") is not None:
         raise NothingToRead(f"{table.name} holds deaths attributed to risks, which overlap. {_AGAIN}")
-    if all(_age(text) in ("total", None) for text in table.texts(_column(table, "age")).labels):
+    if set(table.parsed(_column(table, "age"), _age).labels) <= {"total", None}:
         raise NothingToRead(f"{table.name} has no age groups, only totals. {_AGAIN}")
     table, population = one_population(table, table.texts(_column(table, "location")), request.population)
-    numbers, rates, people = (
-        _counts(table, measure, metric, kind, request)
-        for measure, metric, kind in (
-            ("deaths", "number", "deaths"),
-            ("deaths", "rate", "rates"),
-            ("population", "number", "exposure"),
-        )
-    )
+    numbers = _counts(table, "deaths", "number", "deaths", request)
+    rates = _counts(table, "deaths", "rate", "rates", request)
+    people = _counts(table, "population", "number", "exposure", request)
     if numbers and rates and not people:
         people = _implied_exposure(numbers, rates)
     deaths = numbers or rates

@@ -55,7 +55,7 @@ def read(table: Table, request: Request) -> list[Counts]:
     counts = replace(counts, source="HCD", population=population, notes=notes)
     if kind == "exposure":
         return [counts]
-    listing = "" if (column := table.find("list")) is None else table.cell(0, column).casefold()
+    listing = "" if (named := table.find("list")) is None else table.cell(0, named).casefold()
     return [_named(counts.holding(counts.low / 1e6) if kind == "rates" else counts, listing)]
 
 

@@ -11,7 +11,7 @@ from mortcore.data.parsing.labels import parse_cause, parse_year, sex_named
 from mortcore.data.parsing.numbers import looks_numeric
 from mortcore.data.parsing.table import Table, Unreadable
 from mortcore.data.parsing.words import ROLES, key
-from mortcore.data.request import NothingToRead
+from mortcore.data.request import Caution, NothingToRead
 from mortcore.errors import DataError, choices
 from mortcore.phrases import listed
 
@@ -88,6 +88,13 @@ def find_columns(table: Table, said: Mapping[str, str]) -> Columns:
     found = Columns(roles)
     if not {"deaths", "value"} & set(roles):
         found = _wide(table, roles, free)
+    if found.wide and any(
+        not name and looks_numeric(table, at) for at, name in enumerate(table.header) if at
+    ):
+        raise DataError(
+            f"{table.name} has a column of numbers without a header, as if its headers took two rows. "
+            "Give every column one header, and put the sex or the cause in a column of its own."
+        )
     spread = {wide.axis for wide in found.wide}
     lacking = [role for role in ("age", "year") if role not in {*roles, *spread}]
     if not found.wide and not {"deaths", "exposure", "value"} & set(roles):
@@ -117,7 +124,7 @@ def _wide(table: Table, roles: dict[str, int], free: list[int]) -> Columns:
         if strange and axis != "sex" and (runs or "is a period" in strange[0]):
             raise DataError(f"{table.name}, in its header: {strange[0]}")
         if sum(map(len, runs.values())) > (axis != "sex"):
-            notes = []
+            notes: list[str] = []
             for labels in runs.values() if axis == "age" else ():
                 ages, notes = settle_ages(
                     table.name, [table.header[at] for at in labels], list(labels.values())
@@ -127,8 +134,9 @@ def _wide(table: Table, roles: dict[str, int], free: list[int]) -> Columns:
     causes = [at for at in free if looks_numeric(table, at) and not re.search(_NOT_COUNTS, table.keys[at])]
     if "cause" not in roles and len(causes) > 1 and {"age", "year"} <= set(roles):
         labels = {column: parse_cause(table.header[column]) for column in causes}
-        note = f"{table.name}: the columns {listed(labels.values())} are read as deaths by cause."
-        return Columns(roles, [Wide("cause", labels, "deaths")], [note])
+        note = f"{table.name}: the columns {listed(labels.values())} are read as deaths by cause. "
+        note += "If they are not, say which column holds the deaths (--column)."
+        return Columns(roles, [Wide("cause", labels, "deaths")], [Caution(note)])
     return Columns(roles)
 
 

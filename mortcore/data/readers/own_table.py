@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mortcore.data.cause_lists import ALL_CAUSES, codes_from_names
-from mortcore.data.counts import Counts, Kind
+from mortcore.data.counts import OWN_TABLE, Counts, Kind
 from mortcore.data.icd import format_codes, parse_codes, union
 from mortcore.data.parsing.absent_rows import guess_absent
 from mortcore.data.parsing.age_labels import read_ages
@@ -22,7 +22,6 @@ from mortcore.data.readers.own_columns import Columns, Wide, find_columns, kind_
 from mortcore.data.request import Caution, NothingToRead, Request
 from mortcore.phrases import listed
 
-SOURCE = "Own table"
 _AXES = ("sex", "cause", "age", "year")
 _LEFTOVER = re.compile(r"(?i)(all )?(other|rest|remain|autre|sonstige|andere|otr[oa])")
 
@@ -66,7 +65,7 @@ def read(table: Table, request: Request) -> list[Counts]:
     return [
         replace(
             _described(counts, table, roles, axes) if counts.kind == "deaths" else counts,
-            source=SOURCE,
+            source=OWN_TABLE,
             population=population,
             verbatim=verbatim,
             beside_deaths=has_deaths and counts.kind == "exposure",

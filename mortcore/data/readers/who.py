@@ -105,7 +105,7 @@ def _deaths(table: Table, request: Request) -> list[Counts]:
     _only(table, usable & asked, "no deaths coded in ICD-10 (lists 101, 103, 104 or 10M) in the years asked")
     found = []
     for names, title, parse in ((_DETAILED, "detailed", _category), (_CONDENSED, "condensed", _tabulated)):
-        if (rows := asked & lists.rows(lambda name, names=names: name.upper() in names)).any():
+        if (rows := asked & lists.map(str.upper).rows(names.__contains__)).any():
             part = table.where(rows)
             counts = _counts(part, "deaths", part.parsed(part.need("cause"), parse), request)
             icd = {cause: cause for cause in counts.causes if cause != ALL_CAUSES}
@@ -153,7 +153,7 @@ def _counts(table: Table, prefix: str, causes: Axis[str] | Axis[str | None], req
         groups = [age for row in edges for age in _columns_as_ages(row)]
         ages = Axis(formats[:, None] * len(columns) + np.arange(len(columns)), groups)
     else:
-        ages = across(_columns_as_ages(edges.all(axis=0)))
+        ages = across(_columns_as_ages(np.logical_and.reduce(edges)))
     places = Places(sex=sexes, cause=causes, age=ages, year=years)
     if prefix == "pop":
         return tabulate(table, "exposure", columns, places, request, numbers=numbers)

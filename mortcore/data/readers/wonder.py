@@ -29,10 +29,18 @@ _TOPICS = {
     "age": r"age groups?$|\bages$|^age$",
     "sex": r"^(sex|gender)$",
     "year": r"^year( month)?$",
-    "mention": r"^mcd ",
+    "mention": r"^mcd |^multiple cause",
     "cause": r"icd|cause|injury|drug",
     "part of the deaths": r"month|week|autopsy|place of death",
 }
+# The ICD-9 chapters of the exports up to 1998, and the ICD-10 chapters that follow them.
+_ICD_9 = {
+    "001-139": "A00-B99", "140-239": "C00-D48", "240-279": "E00-E90", "280-289": "D50-D89",
+    "290-319": "F00-F99", "320-389": "G00-H95", "390-459": "I00-I99", "460-519": "J00-J99",
+    "520-579": "K00-K93", "580-629": "N00-N99", "630-676": "O00-O99", "680-709": "L00-L99",
+    "710-739": "M00-M99", "740-759": "Q00-Q99", "760-779": "P00-P96", "780-799": "R00-R99",
+    "E800-E999": "V01-Y98",
+}  # fmt: skip
 _NATION = "United States"
 
 
@@ -65,14 +73,16 @@ def read(table: Table, request: Request) -> list[Counts]:
 
     places = Places(sex=sexes, cause=causes, age=ages, year=years)
     low, high = read_numbers(table, [table.need("deaths")], request.decimal or _decimal(table))
-    least = 0 if population != _NATION else 1  # Below the national level, 0 is suppressed too.
-    low = low.copy()
-    low[low < high] = least
-    absent, hidden = _absent(table.name, query, least)
+    absent, hidden = _absent(table.name, query)
     deaths = tabulate(
         table, "deaths", [table.need("deaths")], places, request, numbers=(low, high), absent=absent
     )
     cause_list = table.keys[columns["cause"][0]].removeprefix("ucd ") if "cause" in columns else ""
+    if cause_list and deaths.years[-1] < 1999:
+        cause_list += " in ICD-9"
+        notes += [f"{table.name}: ICD-9 chapters are given the codes of the nearest ICD-10 chapters."] * bool(
+            icd
+        )
     narrowed = bool(chosen) or "leading" in cause_list or (bool(icd) and not query)
     selection = narrowed and not covers_all_deaths(union(map(parse_codes, icd.values())))
     found = [
@@ -129,12 +139,13 @@ def _query(table: Table) -> dict[str, str]:
 def _grouped_by(table: Table) -> dict[str, list[int]]:
     """The label columns, by topic. A code column stands in where its label column was deleted."""
     columns: dict[str, list[int]] = {}
-    for column, name in enumerate(table.keys[: table.need("deaths")]):
-        if name not in ("notes", "") and not (name.endswith(" code") and name[:-5] in table.keys):
-            columns.setdefault(_topic(name.removesuffix(" code")), []).append(column)
-    for column, name in enumerate(table.keys):  # Columns moved behind Deaths.
-        if column > table.need("deaths") and f"{name} code" in table.keys:
-            columns.setdefault(_topic(name), []).append(column)
+    for column, name in enumerate(table.keys):
+        bare = name.removesuffix(" code")
+        if bare != name and bare in table.keys:
+            continue
+        # Figures, and columns that the user added, have no code column and no telling name.
+        if bare != name or f"{name} code" in table.keys or _topic(name) in ("age", "sex", "year", "cause"):
+            columns.setdefault(_topic(bare), []).append(column)
     return columns
 
 
@@ -217,8 +228,17 @@ def _causes(table: Table, columns: list[int]) -> tuple[Axis[str | None], dict[st
     pairs = list(dict.fromkeys(zip(labels, codes, strict=True)))
     uses = Counter(label for label, _ in pairs)
     names = {(label, code): f"{label} ({code})" if uses[label] > 1 else label for label, code in pairs}
-    coded = {names[pair]: format_codes(parsed) for pair in pairs if (parsed := parse_codes(pair[1]))}
-    icd = codes_from_names([name for name in names.values() if name]) | coded
+    coded = {
+        names[pair]: format_codes(parsed)
+        for pair in pairs
+        if (parsed := parse_codes(_ICD_9.get(pair[1], pair[1])))
+    }
+    # ICD-9's E800-E999 and the like are not ICD-10 codes.
+    older = any(re.search(r"(^|\()\d{3}[-.,)]\d*\b", f"{code} {label}") for label, code in pairs)
+    if older and not all(code in _ICD_9 for label, code in pairs if label):
+        icd = {}
+    else:
+        icd = codes_from_names([name for name in names.values() if name]) | coded
     subtotal = [False] * len(labels)
     for other in columns:
         subtotal = [
@@ -244,7 +264,7 @@ def _chosen_cause(chosen: dict[str, str], icd: dict[str, str]) -> str:
     return name
 
 
-def _absent(name: str, query: dict[str, str], least: int) -> tuple[Absent, list[str]]:
+def _absent(name: str, query: dict[str, str]) -> tuple[Absent, list[str]]:
     """What a row that is not there stands for, given which rows the query hid."""
     if not query:
         note = (
@@ -257,7 +277,7 @@ def _absent(name: str, query: dict[str, str], least: int) -> tuple[Absent, list[
     )
     if suppressed:
         return absent_means(0, 0), []
-    least = least if zeros else 0
+    least = 1 if zeros else 0
     note = (
         f"{name} hides its suppressed rows, so an absent row is taken to hold {least} to 9 deaths. "
         "For closer figures, export again with zero and suppressed values shown."

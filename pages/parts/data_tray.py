@@ -1,0 +1,116 @@
+"""The files that a visitor has dropped, and what came of reading them. A failure leaves the data as they were."""
+
+import re
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from mortcore.data.mortality_data import MortalityData
+from mortcore.data.reading import load
+from mortcore.data.report import Report
+from mortcore.data.request import DeathsNeeded, PopulationNeeded, Request
+from mortcore.errors import DataError
+from pages.parts import state
+from pages.parts.text import plain
+
+Files = dict[str, bytes]
+Outcome = tuple[MortalityData, Report] | DataError
+
+
+@dataclass
+class Tray:
+    """One visitor's files and reading options.
+
+    Attributes:
+        files: those that are read together.
+        dropped: new ones, not yet read.
+        earlier: those that the last drop replaced, in case it was meant to add to them.
+        stale: the files or the request have changed since `problem` and `loaded` were found.
+        uploads: counts the drops, so that the uploader can be emptied by a new key.
+    """
+
+    files: Files = field(default_factory=dict)
+    dropped: Files = field(default_factory=dict)
+    earlier: Files = field(default_factory=dict)
+    request: Request = field(default_factory=Request)
+    populations: tuple[str, ...] = ()
+    problem: DataError | None = None
+    loaded: tuple[MortalityData, Report] | None = None
+    stale: bool = False
+    uploads: int = 0
+
+
+def tray() -> Tray:
+    """This visitor's tray. It outlives the page."""
+    return st.session_state.setdefault("data:tray", Tray())
+
+
+def report() -> Report | None:
+    """The report on the current data, if they were loaded here."""
+    loaded = tray().loaded
+    return loaded[1] if loaded and loaded[0] is state.data() else None
+
+
+def on_page(message: object) -> str:
+    """A reader's message without its command-line flags, whose counterparts are the reading options."""
+    return plain(re.sub(r" \(--[a-z]+( [^)]*)?\)", "", str(message)))
+
+
+def set_files(files: Files) -> None:
+    """Read these files instead."""
+    held = tray()
+    held.files, held.earlier, held.stale = files, {}, True
+
+
+def ask(**changes: Any) -> None:
+    """Read the files again with other options."""
+    held = tray()
+    held.request, held.stale = replace(held.request, **changes), True
+
+
+def settle() -> bool:
+    """Read whatever has changed. Returns whether other data became current."""
+    held = tray()
+    if not held.dropped and not held.stale:
+        return False
+    if held.dropped:
+        outcome = _with_dropped(held)
+    elif held.files:
+        outcome = _attempt(held.files, held.request)
+    else:
+        st.session_state["data:tray"] = Tray(loaded=held.loaded, uploads=held.uploads)
+        return False
+    held.dropped, held.stale = {}, False
+    if isinstance(outcome, DataError):
+        # Without its traceback, which would keep the files' tables alive.
+        held.problem = outcome.with_traceback(None)
+        if isinstance(outcome, PopulationNeeded):
+            held.populations = outcome.populations
+        return False
+    held.problem, held.loaded = None, outcome
+    state.load_data(outcome[0])
+    return True
+
+
+def _with_dropped(held: Tray) -> Outcome:
+    """New files join those that are waiting, and exposures join loaded ones. Anything else starts afresh."""
+    alone = _attempt(held.dropped, Request())
+    if held.files and (held.problem or isinstance(alone, DeathsNeeded)):
+        together = _attempt(held.files | held.dropped, held.request)
+        if not isinstance(together, DataError) or (held.problem and isinstance(alone, DataError)):
+            held.files, held.earlier = held.files | held.dropped, {}
+            return together
+    held.earlier = {name: content for name, content in held.files.items() if name not in held.dropped}
+    held.files, held.request, held.populations = held.dropped, Request(), ()
+    return alone
+
+
+def _attempt(files: Files, request: Request) -> Outcome:
+    bar = st.progress(0.0, "Opening the files")
+    try:
+        return load(list(files.items()), request, lambda share, step: bar.progress(share, plain(step)))
+    except DataError as error:
+        return error
+    finally:
+        bar.empty()

@@ -1,0 +1,84 @@
+import mortcore as mc
+from mortcore.data.cause_lists import grouping_codes
+from tests.data.samples import YEARS, assert_is_sample, file, hcd_rows, hmd, long_rows, wonder, wonder_rows
+
+
+def drop(page, *files):
+    page.file_uploader[0].set_value([(name, content, "text/plain") for name, content in files]).run()
+    assert not page.exception, page.exception[0].stack_trace
+
+
+def loaded(page):
+    return page.session_state["work"].data
+
+
+def shown(elements):
+    return " ".join(element.value for element in elements).replace("\\", "").replace("\u2060", "")
+
+
+def test_the_example_says_what_it_is_and_where_real_data_are(open_page):
+    text = shown(open_page("data").markdown)
+    assert "not observed data" in text and "wonder.cdc.gov" in text
+
+
+def test_hcd_files_load_with_no_further_click_grouped_as_soa_11(open_page):
+    page = open_page("data")
+    codes = [19, 51, 100, *(code for code in range(1, 105) if code not in (19, 51, 100))]
+    drop(page, file(hcd_rows(codes=codes, listing="interm"), "d.csv"), file(hcd_rows("e"), "e.csv"))
+    assert_is_sample(loaded(page))
+    assert page.session_state["work"].scenario.data.grouping == "soa-11"
+    assert "In use: Sweden" in shown(page.markdown) and "Reconciled for 2011-2014" in shown(page.markdown)
+
+
+def test_deaths_first_and_exposures_later_and_a_bad_file_loses_nothing(open_page):
+    page = open_page("data")
+    drop(page, file(hcd_rows(), "d.csv"))
+    assert "no exposures" in shown(page.warning) and loaded(page) is mc.example()
+    drop(page, hmd())
+    assert_is_sample(loaded(page))
+    drop(page, ("*bad*.csv", b"nothing"))
+    assert "*bad*.csv holds no table" in shown(page.error)
+    assert_is_sample(loaded(page))
+
+
+def test_later_years_can_join_the_earlier_files(open_page):
+    page = open_page("data")
+    drop(page, wonder(wonder_rows(YEARS[:3]), name="a.txt"))
+    drop(page, wonder(wonder_rows(YEARS[3:]), name="b.txt"))
+    assert loaded(page).years == YEARS[:3]
+    page.button(key="data:earlier").click().run()
+    assert_is_sample(loaded(page))
+
+
+def test_a_population_is_chosen_from_a_list(open_page):
+    page = open_page("data")
+    rows = long_rows()
+    drop(
+        page,
+        file([["country", *rows[0]], *([country, *row] for country in ("FR", "NO") for row in rows[1:])]),
+    )
+    page.selectbox(key="data:population").select("Norway").run()
+    assert loaded(page).population == "Norway"
+
+
+def test_a_column_can_be_corrected(open_page):
+    page = open_page("data")
+    rows = long_rows()
+    drop(page, file([["sex", "cause", "Band", *rows[0][3:]], *rows[1:]]))
+    assert "no column was recognised as the age" in shown(page.error) and "--column" not in shown(page.error)
+    page.selectbox(key="data:column:age").select("Band").run()
+    assert_is_sample(loaded(page))
+
+
+def test_groups_show_their_codes_and_an_uploaded_grouping_is_used(open_page):
+    page = open_page("data")
+    page.session_state["tabs:data"] = "Groups of causes"
+    page.session_state["data:own"] = True
+    page.run()
+    assert grouping_codes("soa-11")["Diabetes"] in set(page.dataframe[0].value["icd10"])
+    for member, expected in (("C50", None), ("C00-D48", {"Cancer": ("C00-D48",)})):
+        page.session_state["tabs:data"] = "Groups of causes"
+        page.session_state["data:own"] = True
+        upload = (*file([["group", "cause"], ["Cancer", member]]), "text/csv")
+        page.file_uploader(key="data:grouping file").set_value(upload).run()
+        assert page.session_state["work"].scenario.data.grouping == expected
