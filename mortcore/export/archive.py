@@ -1,0 +1,64 @@
+"""An exported zip, opened for reading. Nothing in it is ever unpacked to disk."""
+
+import lzma
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import PurePosixPath
+from typing import IO
+
+from mortcore.data import limits
+from mortcore.errors import DataError
+from mortcore.export.manifest import MANIFEST
+
+Zip = str | os.PathLike[str] | IO[bytes]
+"""A path, or an open binary file such as an upload."""
+
+_AGAIN = "Choose the zip that mortcore exported, or ask for it again."
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, UnicodeError, OSError)
+_SYSTEM_FILES = {"__MACOSX", ".DS_Store", "Thumbs.db"}
+
+
+class Archive:
+    """`members` has each file by its name beside the manifest, so an export zipped again in a folder still reads."""
+
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+        found = [
+            member
+            for member in archive.infolist()
+            if not member.is_dir() and not _SYSTEM_FILES.intersection(PurePosixPath(member.filename).parts)
+        ]
+        limits.refuse_past(limits.FILES, len(found), "This zip holds {} files", _AGAIN)
+        manifests = [m.filename for m in found if PurePosixPath(m.filename).name == MANIFEST]
+        if not manifests:
+            raise DataError(f"This zip is not an export: it has no {MANIFEST}. {_AGAIN}")
+        inside = min(manifests, key=len).removesuffix(MANIFEST)
+        self.members = {member.filename.removeprefix(inside): member for member in found}
+        if len(self.members) < len(found):
+            raise DataError(f"This zip holds two files of the same name. {_AGAIN}")
+
+    def open(self, name: str) -> IO[bytes]:
+        """A member as a stream."""
+        return self._archive.open(self.members[name])
+
+    def read(self, name: str, most: int) -> bytes:
+        """A member that must be there, of at most this many bytes."""
+        if name not in self.members:
+            raise DataError(f"This export has lost its {name}. {_AGAIN}")
+        limits.refuse_past(most, self.members[name].file_size, f"{name} unzips to {{}} bytes", _AGAIN)
+        with self.open(name) as stream:
+            return stream.read(most)
+
+
+@contextmanager
+def open_archive(file: Zip) -> Iterator[Archive]:
+    """The zip, with any damage that is met while reading it raised as a DataError."""
+    try:
+        with zipfile.ZipFile(file) as archive:
+            yield Archive(archive)
+    except _DAMAGE as error:
+        reason = getattr(error, "strerror", None) or "it is damaged, locked by a password, or not a zip"
+        raise DataError(f"Cannot read this export: {reason}. {_AGAIN}") from None

@@ -1,0 +1,112 @@
+"""Which files an export holds. Each is built only when it is written."""
+
+import io
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import IO
+
+import pandas as pd
+
+from mortcore.errors import MortcoreError, choices
+from mortcore.export.csv_files import csv_bytes, with_caveat
+from mortcore.export.extras import EXTRAS
+from mortcore.export.grids import Grid, grids
+from mortcore.export.inputs import SCENARIO, TIDY, UNREPRODUCIBLE, scenario_bytes, tidy_bytes
+from mortcore.export.paths import write_cause_paths, write_paths
+from mortcore.export.projections import life_expectancy_table, rates_table
+from mortcore.export.report import report_bytes
+from mortcore.export.workbook import write_workbook
+from mortcore.export.xtbml import xtbml_bytes
+from mortcore.scenario.judgement_log import judgement_log, opinion_log
+from mortcore.scenario.result import Result
+
+
+@dataclass(frozen=True)
+class ExportFile:
+    """A file's name, a line on what it holds, and how to write it."""
+
+    name: str
+    description: str
+    write: Callable[[IO[bytes]], object]
+
+    def content(self) -> bytes:
+        """The whole file, in memory."""
+        buffer = io.BytesIO()
+        self.write(buffer)
+        return buffer.getvalue()
+
+
+@dataclass
+class Contents:
+    """The files of one export. `remarks` say what was left out, or cannot be relied on, and why."""
+
+    result: Result
+    european: bool = False
+    remarks: list[str] = field(default_factory=list)
+
+    def files(self, extras: Iterable[str] = ()) -> list[ExportFile]:
+        """The core files, then those of each extra."""
+        wanted = set(extras)
+        if unknown := sorted(wanted - set(EXTRAS)):
+            raise MortcoreError(f"There is no export '{unknown[0]}'. {choices(unknown[0], EXTRAS)}")
+        return [*self.core(), *(file for name in EXTRAS if name in wanted for file in self.extra(name))]
+
+    def core(self) -> list[ExportFile]:
+        """The files that every export holds."""
+        result = self.result
+        tables: dict[str, tuple[str, Callable[[], pd.DataFrame]]] = {
+            "rates": ("Death rates by sex, cause, age group and year", partial(rates_table, result)),
+            "life_expectancy": (
+                "Period life expectancy by sex, age and year",
+                partial(life_expectancy_table, result),
+            ),
+            "parameters": ("Each cause's breakpoint, drift, sigma and deviance", result.fit.parameters),
+            "judgements": ("Each judgement, with its author and reason", partial(judgement_log, result)),
+        }
+        if result.scenario.panel:
+            tables["opinions"] = ("The panel's opinions", partial(opinion_log, result.scenario))
+        return [
+            *(self._csv(name, *entry) for name, entry in tables.items()),
+            _whole(TIDY, "The deaths and exposures, in the scenario's cause groups", self._tidy),
+            _whole(SCENARIO, "Every setting and judgement", partial(scenario_bytes, result)),
+        ]
+
+    def extra(self, name: str) -> list[ExportFile]:
+        """The files of one of EXTRAS; none, with a remark, if it cannot apply to these data."""
+        result, about = self.result, EXTRAS[name]
+        if name == "report":
+            return [_whole("report.html", about, partial(report_bytes, result))]
+        if name == "workbook":
+            return [ExportFile("workbook.xlsx", about, partial(write_workbook, result))]
+        if name == "paths":
+            return [ExportFile("paths.csv", about, partial(write_paths, result, european=self.european))]
+        if name == "cause-paths":
+            return [ExportFile("cause_paths.parquet", about, partial(write_cause_paths, result))]
+        tables, remarks = grids(result)
+        self._remark(*remarks)
+        return [self.grid_file(grid, name) for grid in tables]
+
+    def grid_file(self, grid: Grid, extra: str) -> ExportFile:
+        """A table by single age, as "tables" or as "xtbml" has it."""
+        about = f"{grid.title}. {grid.formula}"
+        if extra == "xtbml":
+            return _whole(f"{grid.name}.xml", about, partial(xtbml_bytes, grid))
+        return self._csv(grid.name, about, lambda: grid.values.reset_index().assign(definition=grid.formula))
+
+    def _csv(self, name: str, about: str, table: Callable[[], pd.DataFrame]) -> ExportFile:
+        caveat = self.result.data.caveat
+        return _whole(f"{name}.csv", about, lambda: csv_bytes(with_caveat(table(), caveat), self.european))
+
+    def _tidy(self) -> bytes:
+        content, faithful = tidy_bytes(self.result, self.european)
+        if not faithful:
+            self._remark(UNREPRODUCIBLE)
+        return content
+
+    def _remark(self, *texts: str) -> None:
+        self.remarks += [text for text in texts if text not in self.remarks]
+
+
+def _whole(name: str, about: str, content: Callable[[], bytes]) -> ExportFile:
+    return ExportFile(name, about, lambda file: file.write(content()))

@@ -1,0 +1,55 @@
+"""Tables as CSV: UTF-8, a header, "\\n", and the shortest digits that read back to the same number."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+# Text that already has apostrophes before such a sign gets one more, so that readers can always drop one.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+_ROWS_AT_ONCE = 20_000
+
+
+def csv_bytes(table: pd.DataFrame, european: bool = False, header: bool = True) -> bytes:
+    """The table without its index. `european` gives semicolons and decimal commas.
+
+    Text that a spreadsheet would run as a formula gets a leading apostrophe. A missing value is empty.
+    """
+    separator = ";" if european else ","
+    parts = [(separator.join(_text(str(name)) for name in table.columns) + "\n").encode()] if header else []
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        rows = table.iloc[start : start + _ROWS_AT_ONCE]
+        cells = [_cells(column, european) for _, column in rows.items()]
+        lines = pc.binary_join_element_wise(*cells, separator, null_handling="replace")
+        parts.append(("\n".join(lines.to_pylist()) + "\n").encode())
+    return b"".join(parts)
+
+
+def with_caveat(table: pd.DataFrame, caveat: str) -> pd.DataFrame:
+    """The table with the data's caveat, if they have one, in a last column."""
+    return table.assign(caveat=caveat) if caveat else table
+
+
+def _cells(column: pd.Series, european: bool) -> pa.Array:
+    if pd.api.types.is_numeric_dtype(column):
+        # Arrow writes numbers ten times as fast as pandas does.
+        digits = pc.cast(pa.array(column, from_pandas=True), pa.string())
+        return pc.replace_substring(digits, ".", ",") if european else digits
+    codes, values = pd.factorize(column)
+    texts = pa.array([_cell(value, european) for value in values], pa.string())
+    return texts.take(pa.array(codes, mask=codes < 0))
+
+
+def _cell(value: object, european: bool) -> str:
+    if isinstance(value, int | float | np.number):
+        return _cells(pd.Series([value]), european)[0].as_py()
+    return _text(str(value))
+
+
+def _text(text: str) -> str:
+    if _FORMULA.match(text):
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -1,0 +1,46 @@
+"""The two files from which anyone can compute an export again: the scenario and the data."""
+
+import re
+from contextlib import suppress
+
+from mortcore.data.reading import read
+from mortcore.data.tidy import tidy_table
+from mortcore.errors import MortcoreError
+from mortcore.export.csv_files import csv_bytes
+from mortcore.scenario.document import Scenario
+from mortcore.scenario.result import Result
+
+SCENARIO, TIDY = "scenario.json", "tidy.csv"
+UNREPRODUCIBLE = (
+    f"{TIDY} does not read back as exactly these data, so this export cannot be reproduced from its own files. "
+    "Give the causes plain, distinct names (not 'Total' or 'All'), or keep the original files with it."
+)
+_CAVEAT_LEAD = "About the data of this export: "
+
+
+def scenario_bytes(result: Result) -> bytes:
+    """The scenario's file, with the data's fingerprint, and their caveat at the end of its description."""
+    scenario, caveat = bare(result.scenario), " ".join(result.data.caveat.split())
+    lines = filter(None, (scenario.description, caveat and _CAVEAT_LEAD + caveat))
+    stamped = scenario.changed(description="\n".join(lines), data_fingerprint=result.data.fingerprint)
+    return stamped.to_json().encode()
+
+
+def bare(scenario: Scenario) -> Scenario:
+    """The scenario without what an export added to it."""
+    description = re.sub(rf"(^|\n){_CAVEAT_LEAD}.*", "", scenario.description)
+    return scenario.changed(description=description, data_fingerprint=None)
+
+
+def tidy_bytes(result: Result, european: bool = False) -> tuple[bytes, bool]:
+    """The grouped data before any selection, and whether reading them back gives the result's data.
+
+    A grouping that would act a second time on its own groups gets the data as they were loaded instead.
+    """
+    settings, tried = result.scenario.data, []
+    for data in dict.fromkeys((settings.grouped(result.loaded), result.loaded)):
+        tried.append(content := csv_bytes(tidy_table(data), european))
+        with suppress(MortcoreError):
+            if settings.prepare(read((TIDY, content))).fingerprint == result.data.fingerprint:
+                return content, True
+    return tried[0], False

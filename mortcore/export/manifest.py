@@ -1,0 +1,118 @@
+"""An export's list of contents: what made it, what to know about it, and each file's checksum."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, StringConstraints, ValidationError
+
+from mortcore.errors import DataError
+from mortcore.export.account import DEFINITIONS, all_notes, all_warnings
+from mortcore.export.contents import Contents
+from mortcore.export.extras import DEFAULT_EXTRAS, EXTRAS
+from mortcore.export.inputs import SCENARIO, TIDY
+from mortcore.version import __version__
+
+MANIFEST = "manifest.json"
+LARGEST_MANIFEST = 10_000_000
+_LIBRARIES = ("numpy", "scipy", "pandas", "pyarrow")
+# Never a path, since the files that an earlier manifest names are removed from its folder.
+FileName = Annotated[str, StringConstraints(pattern=r"^[a-z][a-z0-9_]*\.[a-z]+$")]
+
+
+class Entry(BaseModel):
+    """One file of an export."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    description: str
+    bytes: int
+    sha256: str
+
+
+class Manifest(BaseModel):
+    """The content of manifest.json. It holds no time or path, so the same run gives the same bytes."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    format: Literal[1]
+    version: str
+    libraries: dict[str, str]
+    scenario: str
+    caveat: str
+    population: str
+    source: str
+    data_fingerprint: str
+    model: str
+    jump_off_year: int
+    horizon: int
+    paths: int
+    seed: int
+    european: bool
+    extras: tuple[str, ...]
+    command: str
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    data_notes: tuple[str, ...]
+    definitions: dict[str, str]
+    files: dict[FileName, Entry]
+
+    @classmethod
+    def of(cls, contents: Contents, extras: Sequence[str], files: Mapping[str, Entry]) -> Self:
+        """The manifest of files that have been written."""
+        result, scenario = contents.result, contents.result.scenario
+        chosen = tuple(name for name in EXTRAS if name in extras)
+        read_notes = scenario.data.grouped(result.loaded).notes
+        return cls(
+            format=1,
+            version=__version__,
+            libraries={name: version(name) for name in _LIBRARIES},
+            scenario=scenario.name,
+            caveat=result.data.caveat,
+            population=result.data.population,
+            source=result.data.source,
+            data_fingerprint=result.data.fingerprint,
+            model=scenario.model.name,
+            jump_off_year=result.years[0],
+            horizon=scenario.horizon,
+            paths=scenario.paths,
+            seed=scenario.seed,
+            european=contents.european,
+            extras=chosen,
+            command=command(chosen, contents.european),
+            warnings=tuple(all_warnings(result)),
+            notes=(*(note for note in all_notes(result) if note not in read_notes), *contents.remarks),
+            data_notes=read_notes,
+            definitions=DEFINITIONS,
+            files=dict(files),
+        )
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> Self:
+        """Read manifest.json."""
+        try:
+            return cls.model_validate_json(content)
+        except ValidationError:
+            raise DataError(
+                f"{MANIFEST} is damaged, or is not one that mortcore {__version__} can read. "
+                "Ask for the export again, or upgrade mortcore."
+            ) from None
+
+    def to_bytes(self) -> bytes:
+        """The file's content."""
+        return (json.dumps(self.model_dump(mode="json"), indent=2, ensure_ascii=False) + "\n").encode()
+
+
+def command(extras: Sequence[str], european: bool) -> str:
+    """What to type, in the folder of an export's files, to compute them again."""
+    options = "" if set(extras) == set(DEFAULT_EXTRAS) else f" --extras {','.join(extras) or 'none'}"
+    return f"mortcore run {SCENARIO} --data {TIDY} --out reproduced{options}{' --european' * european}"
+
+
+def checksum(path: Path) -> str:
+    """A file's SHA-256."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,95 @@
+"""Projected rates and life expectancy as long tables, with the same figures as the charts."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from mortcore.arrays import Floats
+from mortcore.data.mortality_data import ALL_CAUSES
+from mortcore.measures.life_table import exact_ages, life_expectancy
+from mortcore.scenario.fan import PERCENTILE_COLUMNS, percentiles_of
+from mortcore.scenario.result import FANS, Result
+from mortcore.scenario.trends import headline_ages
+
+FIGURES = ("baseline", "central", *PERCENTILE_COLUMNS)
+
+
+def rates_table(result: Result, by_cause: bool = True) -> pd.DataFrame:
+    """A row for each sex, cause, age group and year. `All causes` comes last, or alone."""
+    data = result.data
+    apart = [index for index, cause in enumerate(data.causes) if by_cause and cause != ALL_CAUSES]
+    by_sex = []
+    for s, sex in enumerate(data.sexes):
+        baseline, central = (
+            np.concatenate([rates[s, apart], rates[s].sum(axis=0, keepdims=True)])
+            for rates in (result.baseline, result.central)
+        )
+        spread = [*([_cause_spread(result, sex)] if apart else []), _total_spread(result, sex)[:, :1]]
+        by_sex.append([baseline, central, *np.concatenate(spread, axis=1)])
+    axes = {
+        "sex": data.sexes,
+        "cause": [*(data.causes[cause] for cause in apart), ALL_CAUSES],
+        "age": [str(age) for age in data.ages],
+        "year": result.years,
+    }
+    return _long(axes, np.array(by_sex))
+
+
+def life_expectancy_table(result: Result) -> pd.DataFrame:
+    """A row for each sex, exact age and year; none if the data stop short of old age."""
+    data, ages = result.data, exact_ages(result.data.ages)
+    if not ages:
+        return pd.DataFrame(columns=["sex", "age", "year", *FIGURES])
+    by_sex = [
+        [
+            *(result.expectancy_of(rates, sex, ages) for rates in (result.baseline, result.central)),
+            *_total_spread(result, sex)[:, 1],
+        ]
+        for sex in data.sexes
+    ]
+    return _long({"sex": data.sexes, "age": ages, "year": result.years}, np.array(by_sex))
+
+
+def headline_table(result: Result) -> pd.DataFrame:
+    """The last year's life expectancy at the headline ages, with `start`, that of the jump-off year."""
+    table = life_expectancy_table(result)
+    table = table[table["age"].isin(headline_ages(result))]
+    first, last = (table[table["year"] == result.years[end]] for end in (0, -1))
+    return last.assign(start=first["central"].to_numpy(), change=last["central"] - last["baseline"])
+
+
+def _cause_spread(result: Result, sex: str) -> Floats:
+    """(percentile, cause, age, year). One cause's paths of one year are held at a time."""
+
+    def simulate() -> Floats:
+        simulation, causes = result.simulation(sex), range(len(result.data.causes))
+        by_year = simulation.each_step(
+            lambda step: np.stack([percentiles_of(rates) for rates in simulation.rates(step, causes)], axis=1)
+        )
+        spread = np.stack(by_year, axis=-1)
+        spread[..., 0] = result.central[result.data.sex_index(sex), ..., 0]
+        return spread
+
+    return FANS.get((result.key, sex, "every cause and age"), simulate)
+
+
+def _total_spread(result: Result, sex: str) -> Floats:
+    """(percentile, measure, age, year): all-cause rates, then life expectancy if there is any."""
+    ages = result.data.ages
+
+    def measures(total: Floats) -> Floats:
+        return np.stack([total, life_expectancy(total, ages, sex)] if exact_ages(ages) else [total])
+
+    def simulate() -> Floats:
+        simulation = result.simulation(sex)
+        total, central = simulation.totals(), result.central[result.data.sex_index(sex)].sum(axis=0)
+        return result.over_time(simulation, lambda step: measures(total(step)), measures(central))
+
+    return FANS.get((result.key, sex, "totals at every age"), simulate)
+
+
+def _long(axes: Mapping[str, Sequence[object]], figures: Floats) -> pd.DataFrame:
+    """`figures` is (sex, figure, ...the other axes)."""
+    table = pd.MultiIndex.from_product(list(axes.values()), names=list(axes)).to_frame(index=False)
+    return table.assign(**{name: figures[:, index].ravel() for index, name in enumerate(FIGURES)})

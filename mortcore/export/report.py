@@ -1,0 +1,119 @@
+"""One HTML file that holds its own styles, charts and chart library, so it works offline and prints."""
+
+import json
+import math
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import plotly.graph_objects as go
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+from plotly.offline import get_plotlyjs
+
+from mortcore.charts.fans import life_expectancy_fan, rate_fan
+from mortcore.data.mortality_data import ALL_CAUSES
+from mortcore.export.account import DEFINITIONS, all_notes, all_warnings, data_facts, method_facts
+from mortcore.export.grids import grids, is_judged
+from mortcore.export.inputs import bare
+from mortcore.export.projections import headline_table
+from mortcore.locations import ASSETS
+from mortcore.phrases import SEX_PLURAL, at_age
+from mortcore.scenario.feedback import effects_table
+from mortcore.scenario.judgement_log import opinion_log
+from mortcore.scenario.result import Result
+from mortcore.scenario.trends import cause_table, headline_ages
+
+_MOST_CAUSES = 8  # with all causes, three rows of three
+# In place of Plotly's default template, which Streamlit swaps for placeholder colours that only its pages fill in.
+_AXIS = {"gridcolor": "#e6e9ed", "zeroline": False, "fixedrange": True, "title": {"standoff": 6}}
+_PAPER = {
+    "font": {"family": "Arial, sans-serif", "size": 11, "color": "#222"},
+    "xaxis": _AXIS,
+    "yaxis": _AXIS,
+}
+
+
+@dataclass(frozen=True)
+class _Section:
+    """One sex's results. Charts are Plotly figures as plain values."""
+
+    sex: str
+    headline: list[dict[str, Any]]
+    causes: list[dict[str, Any]]
+    by_cause: list[dict[str, Any]]
+
+
+def report_bytes(result: Result) -> bytes:
+    """The report's file."""
+    return (
+        _template()
+        .render(
+            scenario=bare(result.scenario),
+            data=result.data,
+            years=result.years,
+            judged=is_judged(result),
+            ages=headline_ages(result),
+            headline=headline_table(result).to_dict("records"),
+            warnings=all_warnings(result),
+            effects=effects_table(result),
+            opinions=opinion_log(result.scenario).to_dict("records"),
+            sections=[_section(result, sex) for sex in result.data.sexes],
+            data_facts=data_facts(result),
+            method_facts=method_facts(result)
+            | {"Tables by single age": g.method for g in grids(result)[0][:1]},
+            notes=all_notes(result),
+            definitions=DEFINITIONS,
+            plotly=get_plotlyjs(),
+        )
+        .encode()
+    )
+
+
+def _section(result: Result, sex: str) -> _Section:
+    table = cause_table(result, sex)
+    judged = {cause for each in result.scenario.judgements if each.enabled for cause in each.causes}
+    causes = [cause for cause in table.index if cause != ALL_CAUSES]
+    shown = sorted(causes, key=lambda cause: cause not in judged)[:_MOST_CAUSES]
+    headline = [life_expectancy_fan(result, sex, age, height=230) for age in headline_ages(result)]
+    small = [rate_fan(result, sex, cause, height=150, small=True) for cause in (ALL_CAUSES, *shown)]
+    return _Section(
+        sex,
+        [_for_paper(chart, 13) for chart in headline],
+        table.rename_axis("cause").reset_index().to_dict("records"),
+        [_for_paper(chart, 12) for chart in small],
+    )
+
+
+def _for_paper(chart: go.Figure, title_size: int) -> dict[str, Any]:
+    plain = json.loads(chart.to_json())
+    # One key under the heading serves every chart.
+    plain["layout"] |= {"template": {"layout": _PAPER}, "showlegend": False}
+    plain["layout"]["title"]["font"]["size"] = title_size
+    return plain
+
+
+def _number(value: Any, pattern: str) -> str:
+    """A figure with a true minus sign, none on a zero, and a dash where there is no figure."""
+    if value is None or not math.isfinite(value):
+        return "–"
+    text = format(value, pattern)
+    return text.replace("-", "−") if text.strip("+-0.%") else text.lstrip("+-")
+
+
+def _css(text: str) -> str:
+    """Text for a string in a style sheet, with every character that could end it written as its code."""
+    return re.sub(r"[^\w .,]", lambda found: f"\\{ord(found[0]):06x} ", " ".join(text.split()))
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=FileSystemLoader(ASSETS / "report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"number": _number, "css": _css, "plural": SEX_PLURAL.get, "at_age": at_age}
+    return environment.get_template("report.html")

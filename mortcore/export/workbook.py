@@ -1,0 +1,155 @@
+"""The results as one Excel workbook. Every cell is typed here, so text is never taken for a formula or a date."""
+
+import datetime
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+
+from mortcore.export.account import DEFINITIONS, all_notes, all_warnings, data_facts, method_facts
+from mortcore.export.grids import grids
+from mortcore.export.inputs import bare
+from mortcore.export.projections import FIGURES, headline_table, life_expectancy_table, rates_table
+from mortcore.scenario.judgement_log import judgement_log, opinion_log
+from mortcore.scenario.result import Result
+from mortcore.scenario.trends import cause_table, headline_ages
+
+MOST_RATE_ROWS = 50_000  # more would take longer to write than all the other files together
+_LONGEST_TEXT = 32_767
+_CUT = " [cut short: the rest is in scenario.json]"
+_WIDEST = 70
+_YEARS, _PERCENT = "0.00", "0.00%"
+# A fixed date, so that the same result gives the same bytes.
+_CREATED = datetime.datetime(2000, 1, 1)
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    """`digits` is the display format of every column of fractions, but for those in `formats`."""
+
+    name: str
+    caption: str
+    table: pd.DataFrame
+    digits: str = "General"
+    formats: Mapping[str, str] = field(default_factory=dict)
+    frozen_columns: int = 0
+
+
+def write_workbook(result: Result, file: IO[bytes]) -> None:
+    """Each sheet has its caption in row 1, the data's caveat in row 2, and its table from row 3."""
+    import xlsxwriter
+    from xlsxwriter.exceptions import FileCreateError
+
+    sheets = list(_sheets(result))
+    try:
+        with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+            book.set_properties({"created": _CREATED})
+            for sheet in sheets:
+                _write(book, sheet, result.data.caveat)
+    except FileCreateError as error:
+        raise OSError(str(error)) from None
+
+
+def _sheets(result: Result) -> Iterator[_Sheet]:
+    data, end = result.data, result.years[-1]
+    tables, remarks = grids(result)
+    yield _Sheet("About", "What this workbook holds, and how it was made", _about(result, remarks))
+    if ages := headline_ages(result):
+        headline = headline_table(result)[["sex", "age", "start", *FIGURES[:2], "change", *FIGURES[2:]]]
+        caption = f"Period life expectancy in {end}, in years; start is that of {result.years[0]}"
+        yield _Sheet("Summary", caption, headline, _YEARS)
+    effect = f"; effect: years of life expectancy at {ages[0]} in {end}" if ages else ""
+    yield _Sheet(
+        "Causes",
+        f"Share of deaths in {result.years[0]}; past, model and scenario: yearly improvement over all ages, "
+        f"positive when mortality falls{effect}",
+        pd.concat(
+            {sex: cause_table(result, sex) for sex in data.sexes}, names=["sex", "cause"]
+        ).reset_index(),
+        _PERCENT,
+        {"effect": "0.000"},
+    )
+    caption = f"Effects are years of life expectancy in {end}, each judgement added to those above it"
+    yield _Sheet("Judgements", caption, judgement_log(result), "0.000")
+    if result.scenario.panel:
+        caption = "The panel's yearly improvements. They change no figure until adopted as a judgement"
+        yield _Sheet("Opinions", caption, opinion_log(result.scenario), _PERCENT, {"weight": "General"})
+    if ages:
+        caption = "Period life expectancy at an exact age, in years"
+        yield _Sheet("Life expectancy", caption, life_expectancy_table(result), _YEARS, frozen_columns=3)
+    fits = result.central.size <= MOST_RATE_ROWS
+    caption = "Deaths per person-year" + ("" if fits else ". The rates by cause are too many: see rates.csv")
+    yield _Sheet("Rates", caption, rates_table(result, by_cause=fits), "0.00000000", frozen_columns=4)
+    yield _Sheet(
+        "Parameters", "Drift and sigma are scaled so that beta sums to 1", result.fit.parameters(), "0.0000"
+    )
+    for grid in tables:
+        yield _Sheet(
+            grid.name.replace("_", " ").replace("improvement", "Improvement"),
+            f"{grid.title}. {grid.formula} {grid.method}",
+            grid.values.reset_index(),
+            "0.000000" if grid.kind == "q" else _PERCENT,
+            frozen_columns=1,
+        )
+
+
+def _about(result: Result, remarks: list[str]) -> pd.DataFrame:
+    scenario = bare(result.scenario)
+    rows = [
+        ("Scenario", scenario.name),
+        *([("Description", scenario.description)] if scenario.description else []),
+        *(("Warning", warning) for warning in all_warnings(result)),
+        *data_facts(result).items(),
+        *method_facts(result).items(),
+        *(("Note", note) for note in (*all_notes(result), *remarks)),
+        *((f"Definition: {term}", meaning) for term, meaning in DEFINITIONS.items()),
+    ]
+    return pd.DataFrame(rows, columns=["item", "text"])
+
+
+def _write(book: Any, sheet: _Sheet, caveat: str) -> None:
+    page, table = book.add_worksheet(sheet.name), sheet.table
+    # The quote prefix keeps a cell text even when someone edits it.
+    text = {"quote_prefix": True, "valign": "top"}
+    _put_text(page, 0, 0, sheet.caption, book.add_format(text | {"bold": True}))
+    _put_text(page, 1, 0, caveat, book.add_format(text | {"font_color": "#9a4a00"}))
+    styles = []
+    for at, (name, column) in enumerate(table.items()):
+        numeric = pd.api.types.is_numeric_dtype(column)
+        digits = sheet.formats.get(name, sheet.digits) if pd.api.types.is_float_dtype(column) else "General"
+        longest = len(digits) if numeric else max((len(str(cell)) for cell in column.unique()), default=0)
+        page.set_column(at, at, min(max(longest, len(str(name)) + 2) + 2, _WIDEST))
+        number = {"num_format": digits, "valign": "top"}
+        styles.append(book.add_format(number if numeric else text | {"text_wrap": longest > _WIDEST}))
+        heading = {"bold": True, "bottom": 1, "bg_color": "#eef3f8", "align": "right" if numeric else "left"}
+        _put(page, 2, at, name, book.add_format(heading))
+    for row, cells in enumerate(table.itertuples(index=False, name=None), start=3):
+        for at, cell in enumerate(cells):
+            _put(page, row, at, cell, styles[at])
+    page.freeze_panes(3, sheet.frozen_columns)
+    if sheet.frozen_columns > 1:
+        page.autofilter(2, 0, 2 + len(table), table.shape[1] - 1)
+
+
+def _put(page: Any, row: int, column: int, value: Any, style: Any) -> None:
+    if isinstance(value, bool):
+        page.write_boolean(row, column, value, style)
+    elif isinstance(value, float | int | np.number):
+        if math.isfinite(value):
+            page.write_number(row, column, value, style)
+    elif not pd.isna(value):
+        _put_text(page, row, column, str(value), style)
+
+
+def _put_text(page: Any, row: int, column: int, text: str, style: Any) -> None:
+    # Excel counts a character beyond the basic plane as two.
+    if len(units := text.encode("utf-16-le")) > 2 * _LONGEST_TEXT:
+        text = units[: 2 * (_LONGEST_TEXT - len(_CUT))].decode("utf-16-le", "ignore") + _CUT
+    # XlsxWriter takes a string that starts with <r> and ends with </r> for its own markup, and does not escape it.
+    if text.startswith("<r>") and text.endswith("</r>"):
+        text += " "
+    if text:
+        page.write_string(row, column, text, style)
