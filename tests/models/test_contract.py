@@ -50,7 +50,7 @@ AWKWARD = {
 
 
 def assert_sound(result):
-    """Finite positive rates in the past, on the central path and on every simulated one, where causes sum to the total."""
+    """Finite positive rates in the past, on the central path and on every other, where causes sum to the total."""
     fit, causes = result.fit, range(len(result.data.causes))
     assert fit.fitted.shape == fit.data.deaths.shape
     assert result.central.shape == (*result.data.deaths.shape[:3], result.scenario.horizon + 1)
