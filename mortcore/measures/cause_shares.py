@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from mortcore.arrays import Floats, Ints
+from mortcore.threads import one_blas_thread
 
 Transform = Literal["alr", "clr", "ilr"]
 
@@ -23,6 +24,7 @@ class ShareSpline:
     penalty: float
 
 
+@one_blas_thread()
 def fit_shares(deaths: Floats, spread: Floats, transform: Transform) -> ShareSpline:
     """Smooth (group, cause) deaths over single ages, and go on past the last group in straight log-ratios.
 

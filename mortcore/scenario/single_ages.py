@@ -16,7 +16,6 @@ from mortcore.measures.old_age_laws import LAW_NAMES
 from mortcore.measures.single_age_table import LAST_AGE, death_probabilities, survivors
 from mortcore.measures.ungroup import ungroup, ungroup_counts, ungroup_rates
 from mortcore.scenario.bands import band_weights
-from mortcore.scenario.closure import Closure
 from mortcore.scenario.result import Result
 
 TABLES = Cache(megabytes=60)
@@ -81,7 +80,7 @@ def single_age_rates(result: Result, sex: str, baseline: bool = False) -> Single
         rates.flags.writeable = q.flags.writeable = False
         return SingleAges(tuple(layout.ages.tolist()), result.years, rates, total, q, method(result))
 
-    return TABLES.get((result.key, closure_of(result), sex, baseline, "causes"), compute)
+    return TABLES.get((result.key, result.scenario.closure, sex, baseline, "causes"), compute)
 
 
 def single_age_total(result: Result, sex: str, baseline: bool = False) -> Floats:
@@ -95,23 +94,22 @@ def single_age_total(result: Result, sex: str, baseline: bool = False) -> Floats
             fitting = slice(layout.fit_from - layout.ages[0], len(total))
             level = life_expectancy(grouped, result.data.ages, sex)[kept] if layout.levelled else None
             oldest = oldest_rates(
-                closure_of(result).law, total[fitting], layout.exposure[fitting], layout.ages[fitting], level
+                result.scenario.closure.law,
+                total[fitting],
+                layout.exposure[fitting],
+                layout.ages[fitting],
+                level,
             )
             total = np.concatenate([total, oldest])
         total.flags.writeable = False
         return total
 
-    return TABLES.get((result.key, closure_of(result), sex, baseline), compute)
-
-
-def closure_of(result: Result) -> Closure:
-    """The result's closure settings."""
-    return getattr(result.scenario, "closure", Closure())
+    return TABLES.get((result.key, result.scenario.closure, sex, baseline), compute)
 
 
 def age_layout(result: Result, sex: str) -> AgeLayout:
     """How the scenario's closure settings fall on the data's age groups."""
-    data, closure = result.fit.data, closure_of(result)
+    data, closure = result.fit.data, result.scenario.closure
     closed = tuple(group for group in data.ages if group.last is not None)
     old = bool(exact_ages(data.ages))
     kept = tuple(group for group in closed if not old or group.first + group.width <= closure.from_age)
@@ -135,7 +133,7 @@ def age_layout(result: Result, sex: str) -> AgeLayout:
 
 def method(result: Result) -> str:
     """How the result's single ages are made, in a few sentences."""
-    layout, closure = age_layout(result, result.data.sexes[0]), closure_of(result)
+    layout, closure = age_layout(result, result.data.sexes[0]), result.scenario.closure
     sentences = []
     if len(layout.kept) < len(layout.exposure):
         sentences.append(
@@ -213,7 +211,7 @@ def _spline_shares(result: Result, sex: str) -> Floats:
         rows = slice(min(int(np.searchsorted(starts, _SHARES_FROM_AGE)), kept - 2), kept + layout.levelled)
         skipped = starts[rows.start] - layout.ages[0]
         spread = (spread / spread.sum(axis=1, keepdims=True))[rows, skipped:]
-        shares = fit_shares(deaths[rows], spread, closure_of(result).transform).shares
+        shares = fit_shares(deaths[rows], spread, result.scenario.closure.transform).shares
         return np.pad(np.maximum(shares, 1e-100), ((skipped, 0), (0, 0)), mode="edge")
 
-    return TABLES.get((result.fit_key, closure_of(result), sex, "spline"), compute)
+    return TABLES.get((result.fit_key, result.scenario.closure, sex, "spline"), compute)

@@ -1,0 +1,147 @@
+"""Causes of death and life expectancy: their parts in a change, and their toll over a lifetime."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from mortcore.charts import theme
+from mortcore.charts.theme import Trace, figure, literal
+from mortcore.phrases import SEX_PLURAL, at_age
+from mortcore.scenario.contributions import Contributions
+
+MONTHS = 12
+_MOST_BARS = 14
+_GAIN, _LOSS = theme.DIVERGING[0][1], theme.DIVERGING[-1][1]
+
+
+def waterfall(parts: Contributions, sex: str) -> go.Figure:
+    """Each cause's months of life expectancy, stepping to the whole change."""
+    months = _largest(parts.years).sum(axis=1).sort_values(ascending=False, kind="stable") * MONTHS
+    values = [*months, months.sum()]
+    names = [*map(literal, months.index), "<b>Whole change</b>"]
+    trace = {
+        "type": "waterfall",
+        "orientation": "h",
+        "y": list(range(len(names))),
+        "x": values,
+        "measure": ["relative"] * len(months) + ["total"],
+        "text": [f"{value:+z.1f}" if max(map(abs, values)) >= 1 else f"{value:+z.2f}" for value in values],
+        "textposition": "outside",
+        "cliponaxis": False,
+        "increasing": {"marker": {"color": _GAIN}},
+        "decreasing": {"marker": {"color": _LOSS}},
+        "totals": {"marker": {"color": theme.NEUTRAL}},
+        "connector": {"line": {"color": theme.NEUTRAL, "width": 1}},
+        "hoverinfo": "skip",
+    }
+    reach = [0, *months.cumsum()]
+    room = 0.12 * (max(reach) - min(reach)) or 1
+    return figure(
+        [trace],
+        f"Change in life expectancy {at_age(parts.age)} by cause, {SEX_PLURAL[sex]}",
+        "Months gained",
+        height=470,
+        xaxis={"range": [min(reach) - room, max(reach) + room]},
+        yaxis=_named_rows(names),
+    )
+
+
+def contributions_by_age(parts: Contributions, colours: Mapping[str, str]) -> go.Figure:
+    """Each age group's months of life expectancy, stacked by cause."""
+    months = _largest(parts.years) * MONTHS
+    traces: list[Trace] = [
+        {
+            "type": "bar",
+            "x": list(months.columns),
+            "y": row.to_numpy(),
+            "name": literal(cause),
+            "marker": {"color": colours.get(cause, theme.NEUTRAL)},
+            "hovertemplate": "Age %{x}: %{y:+.2f} months",
+        }
+        for cause, row in months.iterrows()
+        if row.any()
+    ]
+    return figure(
+        traces,
+        "The same change by age",
+        "Age",
+        "Months gained",
+        height=470,
+        barmode="relative",
+        showlegend=True,
+        xaxis={"type": "category"},
+    )
+
+
+def cause_bars(
+    values: pd.DataFrame, colours: Mapping[str, str], title: str, unit: str, form: str
+) -> go.Figure:
+    """The largest causes' central values as bars, with a tick where the baseline differs.
+
+    `values` has a row a cause and the columns baseline and central; `form` is a format such as ".1%".
+    """
+    shown = values.nlargest(_MOST_BARS, "central")
+    rows = list(range(len(shown)))
+    traces: list[Trace] = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "x": shown["central"].to_numpy(),
+            "y": rows,
+            "marker": {"color": [colours[cause] for cause in shown.index]},
+            "showlegend": False,
+            "hoverinfo": "skip",
+        },
+        {
+            "x": shown.max(axis=1).to_numpy(),
+            "y": rows,
+            "text": [f"  {value:{form}}" for value in shown["central"]],
+            "mode": "text",
+            "textposition": "middle right",
+            "cliponaxis": False,
+            "showlegend": False,
+            "hoverinfo": "skip",
+        },
+    ]
+    if not shown["baseline"].equals(shown["central"]):
+        tick = {"symbol": "line-ns-open", "size": 14, "color": theme.NEUTRAL, "line": {"width": 3}}
+        traces.append(
+            {
+                "x": shown["baseline"].to_numpy(),
+                "y": rows,
+                "name": "Baseline",
+                "mode": "markers",
+                "marker": tick,
+                "hovertemplate": f"%{{x:{form}}}",
+            }
+        )
+    return figure(
+        traces,
+        title if len(shown) == len(values) else f"{title}: the largest {len(shown)}",
+        unit,
+        height=420,
+        showlegend=True,
+        xaxis={"tickformat": ".0%" if "%" in form else None, "range": [0, 1.18 * shown.max(axis=None)]},
+        yaxis=_named_rows([literal(cause) for cause in shown.index]),
+    )
+
+
+def _named_rows(names: list[str]) -> Trace:
+    """Rows by position, so that a cause named like a number or a date stays a name."""
+    return {
+        "tickvals": list(range(len(names))),
+        "ticktext": names,
+        "range": [len(names) - 0.5, -0.5],
+        "showgrid": False,
+        "zeroline": False,
+    }
+
+
+def _largest(years: pd.DataFrame) -> pd.DataFrame:
+    """The causes that move most; the others are added up in one row, so the total stays."""
+    if len(years) <= _MOST_BARS:
+        return years
+    kept = years.index.isin(years.sum(axis=1).abs().nlargest(_MOST_BARS - 1).index)
+    rest = years[~kept].sum().rename(f"{(~kept).sum()} smaller causes")
+    return pd.concat([years[kept], rest.to_frame().T])

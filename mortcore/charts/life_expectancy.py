@@ -1,0 +1,129 @@
+"""Life expectancy with its far percentiles, survival, and rates by single age."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from mortcore.charts import theme
+from mortcore.charts.fans import fan_traces
+from mortcore.charts.theme import Trace, figure, literal
+from mortcore.data.mortality_data import ALL_CAUSES
+from mortcore.phrases import SEX_PLURAL
+from mortcore.scenario.fan import PERCENTILE_COLUMNS, Fan
+from mortcore.scenario.lifetimes import Lifetime
+from mortcore.scenario.result import Result
+from mortcore.scenario.single_ages import age_layout, single_age_rates
+from mortcore.scenario.trends import cause_shares
+
+FAR_PERCENTILES = (0.5, 99.5)
+_MOST_CAUSES = 12
+
+
+def expectancy_fan(fan: Fan, title: str, history: pd.Series | None = None, x: str = "") -> go.Figure:
+    """A fan of life expectancy by year, with its 0.5 and 99.5 percentiles dotted."""
+    return figure(_with_far_percentiles(fan, history), title, x, "Years", hovermode="x unified")
+
+
+def age_at_death_fan(by_age: pd.DataFrame, year: int, sex: str) -> go.Figure:
+    """The expected age at death by present age, from `Cohorts.by_age`."""
+    ages = by_age.add(by_age.index, axis=0)
+    fan = Fan(
+        tuple(ages.index),
+        ages["baseline"].to_numpy(),
+        ages["central"].to_numpy(),
+        ages[list(PERCENTILE_COLUMNS)].to_numpy().T,
+    )
+    return figure(
+        _with_far_percentiles(fan, None),
+        f"Expected age at death of each cohort, {SEX_PLURAL[sex]}",
+        f"Age on 1 January {year}",
+        "Age at death",
+        hovermode="x unified",
+    )
+
+
+def survival_chart(life: Lifetime, reference: Lifetime, reference_name: str, title: str) -> go.Figure:
+    """The share still alive at each age, beside that of a `reference` life."""
+    curves = life.survival()
+    changed = not curves["baseline"].equals(curves["central"])
+    lines = {reference_name: (reference.survival()["central"], theme.HISTORY_LINE)}
+    if changed:
+        lines["Baseline"] = (curves["baseline"], theme.BASELINE_LINE)
+    lines["Scenario" if changed else "Baseline"] = (
+        curves["central"],
+        {"color": theme.SCENARIO, "width": 3.5},
+    )
+    traces = [
+        {
+            "x": life.ages,
+            "y": curve.to_numpy(),
+            "name": name,
+            "line": line,
+            "mode": "lines",
+            "hovertemplate": "%{y:.1%}",
+        }
+        for name, (curve, line) in lines.items()
+    ]
+    return figure(traces, title, "Age", "Still alive", hovermode="x unified", yaxis={"tickformat": ".0%"})
+
+
+def single_age_chart(result: Result, sex: str, year: int) -> go.Figure:
+    """One year's central rates by single age for the largest causes, over the age groups that they come from."""
+    table, step = single_age_rates(result, sex), result.years.index(year)
+    colours: Mapping[str, str] = theme.cause_colours(result)
+    line = {"x": table.ages, "mode": "lines", "hovertemplate": "%{y:,.4~r}"}
+    traces: list[Trace] = [
+        line
+        | {
+            "y": table.rates[result.data.cause_index(cause), :, step] * theme.PER_100K,
+            "name": literal(cause),
+            "line": {"color": colours[cause], "width": 1.5},
+        }
+        for cause in cause_shares(result, sex).index[: _MOST_CAUSES * (len(result.data.causes) > 1)]
+    ]
+    total = table.total[:, step] * theme.PER_100K
+    traces.append(line | {"y": total, "name": ALL_CAUSES, "line": {"color": theme.SCENARIO, "width": 3.5}})
+    traces.append(
+        {
+            "x": [group.middle - 0.5 for group in result.data.ages],
+            "y": result.central[result.data.sex_index(sex), ..., step].sum(axis=0) * theme.PER_100K,
+            "text": [str(group) for group in result.data.ages],
+            "name": "Age groups",
+            "mode": "markers",
+            "marker": {"color": theme.NEUTRAL, "size": 7},
+            "hovertemplate": "%{text}: %{y:,.4~r}",
+        }
+    )
+    chart = figure(
+        traces,
+        f"Death rates by single age in {year}, {SEX_PLURAL[sex]}",
+        "Age",
+        f"{theme.RATE_UNIT} (log scale)",
+        height=520,
+        yaxis={"type": "log", "range": np.log10([total.min() / 100, total.max() * 2]), "dtick": 1},
+        legend={"orientation": "v", "x": 1.01, "y": 1, "yref": "paper", "yanchor": "top"},
+    )
+    if len(closed := age_layout(result, sex).closure_ages):
+        shade = theme.tint(theme.NEUTRAL, 0.13)
+        chart.add_vrect(closed[0], closed[-1], fillcolor=shade, line_width=0, annotation_text="Extrapolated")
+    return chart
+
+
+def _with_far_percentiles(fan: Fan, history: pd.Series | None) -> list[Trace]:
+    far = [
+        {
+            "x": list(fan.years),
+            "y": fan.percentile(level),
+            "name": "99%",
+            "mode": "lines",
+            "line": {"color": theme.SCENARIO, "width": 1, "dash": "dot"},
+            "legendgroup": "far",
+            "legendrank": 2001,
+            "showlegend": level == FAR_PERCENTILES[0],
+            "hovertemplate": f"{level}th percentile: %{{y:.2f}}<extra></extra>",
+        }
+        for level in FAR_PERCENTILES
+    ]
+    return [*fan_traces(fan, history, theme.SCENARIO, digits=".2f"), *far]

@@ -1,0 +1,45 @@
+"""Life expectancy, what the causes do to it, and the value of annuities and assurances."""
+
+from functools import partial
+
+import streamlit as st
+
+from mortcore.measures.life_table import exact_ages
+from pages.parts import (
+    frame,
+    life_changes,
+    life_fans,
+    life_lifetime,
+    life_sidebar,
+    life_single_ages,
+    life_values,
+    state,
+)
+from pages.parts.text import plain
+from pages.parts.widgets import open_tab
+
+frame.enter(
+    "Life expectancy", "What the scenario means for the length of life, and for the value of policies."
+)
+result = state.result()
+if not exact_ages(result.data.ages):
+    st.info(
+        f"These data end at age {result.data.ages[-1].last}, too young for a life table. Load older ages."
+    )
+    st.page_link("pages/data.py", label="Data")
+    st.stop()
+
+with st.sidebar:
+    choice = life_sidebar.show(result)
+with st.container():
+    frame.show_alerts(result)
+sections = {
+    "Period and cohort": life_fans.show,
+    "Survival and causes": life_lifetime.show,
+    "What changes it": life_changes.show,
+    "Annuities and assurances": life_values.show,
+    "Single ages": life_single_ages.show,
+}
+open_tab("life", {label: partial(show, result, choice) for label, show in sections.items()})
+if result.notes:
+    st.caption("  \n".join(map(plain, result.notes)))
