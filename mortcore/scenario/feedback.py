@@ -16,6 +16,7 @@ from mortcore.scenario.document import pinned
 from mortcore.scenario.engine import prepare, project
 from mortcore.scenario.judgements.base import Judgement, Stage
 from mortcore.scenario.judgements.resolve import log_central
+from mortcore.scenario.judgements.scope import Scope
 from mortcore.scenario.result import Result
 from mortcore.scenario.simulation import LOG_CEILING, LOG_FLOOR
 from mortcore.scenario.trends import headline_ages, past_trend, projected_trend
@@ -47,12 +48,12 @@ class Standing:
         return history_phrase(self.target, self.past, self.past_length)
 
     def against_fan(self) -> str:
-        """'4% of the model's own futures have a lower rate in 2031'."""
+        """'4% of the model's own futures have a lower rate in 2031.'"""
         share, year = self.lower_share, self.years[1]
         if share in (0, 1):
-            return f"{'lower' if share == 0 else 'higher'} in {year} than in any of the model's own futures"
-        shown = "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
-        return f"{shown} of the model's own futures have a lower rate in {year}"
+            return f"In {year} it is {'lower' if share == 0 else 'higher'} than in any of the model's own futures."
+        shown = "Under 1%" if share < 0.01 else "Over 99%" if share > 0.99 else f"{share:.0%}"
+        return f"{shown} of the model's own futures have a lower rate in {year}."
 
 
 def standing(result: Result, judgement: Judgement, sex: str) -> Standing:
@@ -106,7 +107,8 @@ def history_phrase(rate: float, trends: pd.Series, length: int) -> str:
         return f"{better if beaten else worse} than from {since} to {trends.index[0]}"
     if beaten in (0, len(trends)):
         return f"{better if beaten else worse} than any {f'{length} years' if length > 1 else 'year'} since {since}"
-    return f"{better} than {beaten} of the {len(trends)} {length}-year stretches since {since}"
+    stretches = f"stretches of {length} years" if length > 1 else "years"
+    return f"{better} than {beaten} of the {len(trends)} {stretches} since {since}"
 
 
 def effects_table(result: Result, year: int | None = None) -> pd.DataFrame:
@@ -139,20 +141,25 @@ def effects_table(result: Result, year: int | None = None) -> pd.DataFrame:
     return effects
 
 
-def judgement_effects(result: Result, sex: str, age: int) -> pd.Series:
-    """One column of `effects_table`; the age is one of `headline_ages`."""
-    return effects_table(result)[sex, age]
+def telling_year(result: Result, judgement: Judgement) -> int:
+    """The year in which to quote a judgement's effect: the last, but for a shock, which has died away by then."""
+    if judgement.stage is not Stage.SHOCK:
+        return result.years[-1]
+    last = judgement.span(result.years[0], result.scenario.horizon)[1]
+    return min(max(last, result.years[1]), result.years[-1])
+
+
+def todays_rate(result: Result, sex: str, scope: Scope) -> float:
+    """Deaths per 100,000 in the jump-off year at the scope's ages, as a mean over its causes."""
+    s = result.data.sex_index(scope.sex or sex)
+    rates = result.baseline[s, scope.cause_indices(result.data), :, 0].mean(axis=0)
+    return float(band_weights(result.fit.data, s, scope.ages) @ rates) * 1e5
 
 
 def central_with(result: Result, judgements: Sequence[Judgement], horizon: int | None = None) -> Floats:
     """(sex, cause, age, year) central rates of the result's fit under other judgements."""
     log_rates = log_central(judgements, result.fit, horizon or result.scenario.horizon)
     return np.exp(np.clip(log_rates, LOG_FLOOR, LOG_CEILING))
-
-
-def implied_improvement(result: Result, sex: str, ages: Band | None = None) -> float:
-    """The yearly all-cause improvement over the whole projection that the judgements imply together."""
-    return projected_trend(result, sex, ALL_CAUSES, ages, baseline=False)
 
 
 def implied_by_age(result: Result, sex: str) -> pd.DataFrame:
@@ -169,7 +176,7 @@ def implied_by_age(result: Result, sex: str) -> pd.DataFrame:
             "ages": band,
             "past": past_trend(result, sex, ALL_CAUSES, band)[0],
             "model": projected_trend(result, sex, ALL_CAUSES, band),
-            "scenario": implied_improvement(result, sex, band),
+            "scenario": projected_trend(result, sex, ALL_CAUSES, band, baseline=False),
         }
         for band in [*(bands if len(bands) > 1 else []), None]
         if exposed[band_slice(groups, band)].any()

@@ -135,7 +135,7 @@ def _long_terms(result: Result, cause: str) -> Iterator[Remedy]:
     for years in _CONVERGENCES:
         new = LongTerm(cause=cause, rate=REMEDY_RATE, convergence_years=years, rationale=_REASON)
         what = "every cause" if cause == EVERY_CAUSE else cause
-        label = f"Ease {what} to a long-term fall of {percent(REMEDY_RATE)} a year over {years} years"
+        label = f"Ease {what} to a {percent(REMEDY_RATE)} yearly fall over {years} years"
         yield Remedy(label, (*judgements[:place], new, *judgements[place:]))
 
 

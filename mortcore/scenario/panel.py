@@ -49,7 +49,10 @@ class Pool:
             for o, share in zip(self.opinions, self.shares, strict=True)
         ]
         count = sum(share > 0 for share in self.shares)
-        pooled = self.opinions[0].changed(p10=self.p10, p50=self.p50, p90=self.p90)
+        # A hundredth of a point is finer than any opinion, and keeps the sentence readable.
+        pooled = self.opinions[0].changed(
+            **{p: round(getattr(self, p), 4) + 0.0 for p in ("p10", "p50", "p90")}
+        )
         return pooled.judgement().changed(
             author=author,
             date=date,

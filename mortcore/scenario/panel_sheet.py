@@ -4,7 +4,7 @@ import csv
 import datetime
 import io
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from mortcore.data.ages import band_slice
@@ -61,11 +61,11 @@ def template(result: Result, asked: Sequence[Scope]) -> bytes:
     return stream.getvalue()
 
 
-def read_opinions(given: Given, data: MortalityData) -> tuple[Opinion, ...]:
+def read_opinions(given: Iterable[Given], data: MortalityData) -> tuple[Opinion, ...]:
     """The answered rows of filled-in templates, as .xlsx or CSV. Any fault refuses them all, and names its row."""
     opinions: dict[tuple[str, Scope], Opinion] = {}
     faults = []
-    files = open_files([given])
+    files = open_files(given)
     for file in files:
         for line, cells in _answered_rows(file):
             try:

@@ -9,6 +9,8 @@ from mortcore.scenario.judgements.base import Paced
 from mortcore.scenario.judgements.projection import Projection
 from mortcore.settings import Age, Whole
 
+_STEEPEST = 50.0  # yearly change in a log rate; beyond it the arithmetic would overflow
+
 
 class LongTerm(Paced):
     """Each age's improvement moves from its own current trend to `rate`, and stays there.
@@ -50,7 +52,7 @@ class LongTerm(Paced):
         first, last = self.steps(projection)
         band = projection.band(self.ages)
         path, now = projection.log_rates[sex, cause, band], max(first - 1, 1)
-        current = np.exp(path[:, now] - path[:, now - 1])[:, None]
+        current = np.exp(np.clip(path[:, now] - path[:, now - 1], -_STEEPEST, _STEEPEST))[:, None]
         rate = np.full(len(path), self.rate)
         if self.fade_ages:
             rate *= np.interp([age.middle for age in projection.fit.data.ages[band]], self.fade_ages, (1, 0))

@@ -1,0 +1,119 @@
+"""Changes to the list of judgements, and which of them is open."""
+
+import datetime
+from collections.abc import Sequence
+from typing import Any
+
+from mortcore.errors import MortcoreError
+from mortcore.scenario.drafts import first_draft
+from mortcore.scenario.engine import project
+from mortcore.scenario.illustrations import illustrated, illustrations
+from mortcore.scenario.judgements.base import RECORD_FIELDS, Judgement
+from mortcore.scenario.result import Result
+from mortcore.scenario.trends import cause_shares
+from pages.parts import state
+
+
+def baseline() -> Result:
+    """The scenario without its judgements, which can be had even while one of them is at fault."""
+    try:
+        return state.result()
+    except MortcoreError:
+        return project(state.scenario().changed(judgements=()), state.data())
+
+
+def opened() -> int:
+    """The position of the judgement in the editor; -1 if there is none."""
+    last = len(state.scenario().judgements) - 1
+    return min(max(state.view().get("judgement", last), 0), last)
+
+
+def open_at(position: int) -> None:
+    """Put this judgement in the editor."""
+    state.view()["judgement"] = position
+
+
+def signature() -> dict[str, Any]:
+    """The author and date of something that the visitor makes now."""
+    return {"author": state.view().get("author", ""), "date": datetime.date.today()}
+
+
+def cause_on_show(result: Result) -> str:
+    """The cause that the visitor last looked at, or else the largest."""
+    cause = state.view().get("cause", "")
+    return cause if cause in result.data.causes else cause_shares(result, result.data.sexes[0]).index[0]
+
+
+def add(kind: str, result: Result, sex: str) -> None:
+    """Add a judgement of this kind on the cause on show, and open it."""
+    judgements = state.scenario().judgements
+    commit([*judgements, first_draft(kind, result, sex, cause_on_show(result)).changed(**signature())])
+    open_at(len(judgements))
+
+
+def edit(position: int, /, **changes: Any) -> None:
+    """Change some of a judgement's fields."""
+    # Looked up afresh, because two quick edits can arrive together.
+    judgements = list(state.scenario().judgements)
+    if position >= len(judgements):
+        return
+    old = judgements[position]
+    if state.view().get("signed_in") and changes.keys() - {*RECORD_FIELDS, "enabled"}:
+        changes |= signature()
+    new = judgements[position] = old.revised(**changes)
+    commit(judgements)
+    if old.status == "approved" and new.status == "draft" and "status" not in changes:
+        state.tell(f"Judgement {position + 1} is a draft again, because what was approved has changed.")
+    if "author" in changes:
+        state.view()["author"] = new.author
+    if "cause" in changes and len(new.causes) == 1:
+        state.view()["cause"] = new.causes[0]
+
+
+def move(position: int, step: int) -> None:
+    """Move a judgement up (-1) or down (1) the list."""
+    judgements = list(state.scenario().judgements)
+    if max(position, position + step) < len(judgements):
+        judgements.insert(position + step, judgements.pop(position))
+        commit(judgements)
+        open_at(position + step)
+
+
+def remove(position: int) -> None:
+    """Take a judgement out of the list."""
+    state.edit(
+        judgements=tuple(j for place, j in enumerate(state.scenario().judgements) if place != position)
+    )
+
+
+def open_illustration(name: str, result: Result) -> None:
+    """Replace the judgements with those of an example scenario."""
+    illustration = next(each for each in illustrations() if each.name == name)
+    lacking = sorted({c for j in illustration.judgements for c in j.causes} - set(result.data.causes))
+    if lacking:
+        raise MortcoreError(
+            f"This example needs causes that these data lack: {', '.join(lacking)}. On the Data page, choose the "
+            "SOA's 11 causes as the grouping, or go back to the built-in example."
+        )
+    had_some = bool(state.scenario().judgements)
+    state.carry_over(illustrated(state.scenario(), illustration, result.years[0]))
+    state.tell(f"{illustration.description}{' Undo brings your own judgements back.' * had_some}")
+    open_at(0)
+
+
+def commit(judgements: Sequence[Judgement]) -> None:
+    """Refuse a change that would break a scenario that works; a broken one may be mended step by step."""
+    try:
+        project(state.scenario().changed(judgements=tuple(judgements)), state.data())
+    except MortcoreError as error:
+        if _works():
+            raise MortcoreError(f"That change was not made. {error}") from None
+    state.edit(judgements=tuple(judgements))
+
+
+def _works() -> bool:
+    try:
+        state.result()
+    except MortcoreError:
+        return False
+    return True
