@@ -79,6 +79,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     _european(run)
 
+    check = command("check", "compute an exported zip again; status 1 if it does not reproduce")
+    check.add_argument("export", type=Path, metavar="EXPORT.zip", help="as the Export page wrote it")
+
     backtest = command("backtest", "score models on the years that they were not shown")
     _data(backtest, "default: the built-in example")
     _selection(backtest)

@@ -15,7 +15,7 @@ from mortcore.data.mortality_data import MortalityData
 from mortcore.data.reading import read
 from mortcore.data.tidy import tidy_table
 from mortcore.errors import MortcoreError
-from mortcore.export.csv_files import csv_bytes
+from mortcore.export.csv_files import csv_bytes, with_caveat
 
 
 def _app(options: Namespace) -> None:
@@ -44,8 +44,20 @@ def _run(options: Namespace) -> None:
     else:
         scenario, data = Scenario.load(options.scenario), _read(options)
     result = run(scenario, data)
-    write_folder(result, options.out, options.extras, options.european)
-    _report(data, result.notes, result.warnings)
+    remarks = write_folder(result, options.out, options.extras, options.european)
+    _report(data, (*result.notes, *remarks), result.warnings)
+
+
+def _check(options: Namespace) -> None:
+    from mortcore.export.verify import verify
+
+    verification = verify(options.export)
+    for file in verification.files:
+        print(f"{file.name}: {file.outcome}. {file.detail}".rstrip())
+    print(verification.summary())
+    _report(verification.data, warnings=verification.warnings)
+    if not verification.reproduced:
+        sys.exit(1)
 
 
 def _backtest(options: Namespace) -> None:
@@ -64,7 +76,7 @@ def _backtest(options: Namespace) -> None:
         options.step,
         progress=progress if sys.stderr.isatty() else None,
     )
-    _write(backtest.scores.assign(**{"caveat": data.caveat} if data.caveat else {}), options)
+    _write(with_caveat(backtest.scores, data.caveat), options)
     _report(data, backtest.notes, backtest.warnings)
 
 
@@ -133,5 +145,6 @@ BY_NAME: dict[str, Callable[[Namespace], None]] = {
     "app": _app,
     "import": _import,
     "run": _run,
+    "check": _check,
     "backtest": _backtest,
 }

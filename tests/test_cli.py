@@ -2,6 +2,7 @@ import json
 import socket
 import subprocess
 import sys
+import zipfile
 
 import pandas as pd
 import pytest
@@ -9,6 +10,7 @@ import pytest
 import mortcore as mc
 from mortcore.cli import main
 from mortcore.data.tidy import tidy_table
+from mortcore.export.bundle import write_zip
 from tests.made_up import from_rates, trending_rates
 
 PERCENTILES = ["p0.5", "p2.5", "p10", "p25", "p75", "p90", "p97.5", "p99.5"]
@@ -50,6 +52,18 @@ def test_a_runaway_forecast_warns_on_stderr(folder, capsys):
     assert any(
         line.startswith("warning:") and "Drug abuse" in line for line in capsys.readouterr().err.splitlines()
     )
+
+
+def test_an_exported_zip_is_checked_and_run_again(folder, capsys):
+    write_zip(mc.run(mc.Scenario.load("scenario.json"), mc.read("data.csv")), "export.zip")
+    assert main(["check", "export.zip"]) == 0
+    assert "byte for byte" in capsys.readouterr().out
+    assert main(["run", "export.zip", "--out", "out", "--extras", "none"]) == 0
+    with zipfile.ZipFile("export.zip", "a") as archive:
+        assert archive.read("rates.csv") == (folder / "out/rates.csv").read_bytes()
+        archive.writestr("added.csv", "1")
+    with pytest.raises(SystemExit, match="1"):
+        main(["check", "export.zip"])
 
 
 def test_import_groups_and_selects(folder):

@@ -4,6 +4,7 @@ import streamlit as st
 
 from mortcore.data.mortality_data import MortalityData
 from mortcore.errors import MortcoreError
+from mortcore.export.inputs import bare, scenario_bytes
 from mortcore.scenario.adapt import new_scenario
 from mortcore.scenario.document import MOST_PATHS, Scenario
 from mortcore.scenario.engine import prepare
@@ -23,7 +24,7 @@ def show() -> str:
         )
     except MortcoreError:
         _default_settings()
-        _file(None)
+        _file()
         raise
     sex = sex_picker(data)
     _selection(whole, data)
@@ -43,7 +44,7 @@ def show() -> str:
             scenario_model.settings(data)
             _more(whole, data)
             _default_settings()
-    _file(data)
+    _file()
     return sex
 
 
@@ -158,7 +159,7 @@ def _default_settings() -> None:
     st.button("Restore default settings", on_click=state.guarded(restore), help="Your judgements are kept.")
 
 
-def _file(data: MortalityData | None) -> None:
+def _file() -> None:
     scenario = state.scenario()
     with st.expander("Scenario file", key="scenario_file", on_change="rerun") as section:
         if not section.open:
@@ -171,10 +172,13 @@ def _file(data: MortalityData | None) -> None:
             lambda name: state.edit(name=name),
             help="It heads every export.",
         )
-        stamped = scenario.changed(data_fingerprint=data.fingerprint) if data else scenario
+        try:
+            content = scenario_bytes(state.result())
+        except MortcoreError:
+            content = scenario.to_json().encode()
         st.download_button(
             "Download scenario",
-            stamped.to_json(),
+            content,
             "scenario.json",
             "application/json",
             on_click="ignore",
@@ -194,5 +198,6 @@ def _file(data: MortalityData | None) -> None:
 def _open() -> None:
     if upload := st.session_state["scenario_upload"]:
         opened = Scenario.from_json(upload.getvalue())
-        state.replace(opened)
+        # Its fingerprint stays until the first edit, so that other data than its own raise a warning.
+        state.replace(bare(opened).changed(data_fingerprint=opened.data_fingerprint))
         state.tell(f"Opened '{opened.name}'.")
