@@ -9,14 +9,15 @@ from mortcore.data.mortality_data import MortalityData
 
 
 def membership(data: MortalityData, grouping: Grouping | None) -> pd.DataFrame:
-    """A row for each loaded cause: its name, its ICD-10 ranges and its group."""
+    """A row for each loaded cause, group by group: its name, its ICD-10 ranges and its group."""
     members = {c: [c] for c in data.causes} if grouping is None else plan_grouping(data, grouping).members
     home = {cause: group for group, causes in members.items() for cause in causes}
+    causes = [*home, *(cause for cause in data.causes if cause not in home)]
     return pd.DataFrame(
         {
-            "cause": data.causes,
-            "icd10": [data.icd.get(cause, "") for cause in data.causes],
-            "group": [home.get(cause, REMAINDER) for cause in data.causes],
+            "cause": causes,
+            "icd10": [data.icd.get(cause, "") for cause in causes],
+            "group": [home.get(cause, REMAINDER) for cause in causes],
         }
     )
 

@@ -9,7 +9,7 @@ import streamlit as st
 from mortcore.data.mortality_data import MortalityData
 from mortcore.data.reading import load
 from mortcore.data.report import Report
-from mortcore.data.request import DeathsNeeded, PopulationNeeded, Request
+from mortcore.data.request import DeathsNeeded, FileNeeded, PopulationNeeded, Request
 from mortcore.errors import DataError
 from pages.parts import state
 from pages.parts.text import plain
@@ -96,9 +96,11 @@ def settle() -> bool:
 def _with_dropped(held: Tray) -> Outcome:
     """New files join those that are waiting, and exposures join loaded ones. Anything else starts afresh."""
     alone = _attempt(held.dropped, Request())
-    if held.files and (held.problem or isinstance(alone, DeathsNeeded)):
+    exposures = isinstance(alone, DeathsNeeded)
+    waiting = isinstance(held.problem, FileNeeded | PopulationNeeded) or (held.problem and exposures)
+    if held.files and (held.problem or exposures):
         together = _attempt(held.files | held.dropped, held.request)
-        if not isinstance(together, DataError) or (held.problem and isinstance(alone, DataError)):
+        if not isinstance(together, DataError) or (waiting and isinstance(alone, DataError)):
             held.files, held.earlier = held.files | held.dropped, {}
             return together
     held.earlier = {name: content for name, content in held.files.items() if name not in held.dropped}

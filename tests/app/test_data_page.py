@@ -39,6 +39,8 @@ def test_deaths_first_and_exposures_later_and_a_bad_file_loses_nothing(open_page
     drop(page, ("*bad*.csv", b"nothing"))
     assert "*bad*.csv holds no table" in shown(page.error)
     assert_is_sample(loaded(page))
+    drop(page, file(hcd_rows(country="NOR"), "next.csv"))
+    assert not page.error and "deaths in next.csv, but no exposures" in shown(page.warning)
 
 
 def test_later_years_can_join_the_earlier_files(open_page):

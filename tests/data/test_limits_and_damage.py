@@ -26,6 +26,7 @@ LONG = file(long_rows())
         ("UNZIPPED_BYTES", 20_000, zipped(LONG, ("b.csv", LONG[1]))),
         ("FILES", 2, zipped(*((f"{n}.csv", b"") for n in range(3)))),
         ("COLUMNS", 5, LONG),
+        ("TEXT_CELLS", 500, LONG),
         ("WORKBOOK_CELLS", 100, workbook(Data=long_rows())),
         ("CAUSES", 2, LONG),
         ("CELLS", 400, LONG),

@@ -76,10 +76,10 @@ def _leaves(counts: Counts) -> Counts:
             notes += _pin_to_total(counts, values, parent, inner)
     if dropped:
         totals = listed(f"'{name}'" for name in dropped)
-        notes.append(f"{counts.name}: not counted again, as the sum of other causes: {totals}.")
+        notes.append(f"{counts.name}: the rows for {totals} add up other causes, and are not counted again.")
     if rests:
         found = listed(f"'{name}'" for name in rests)
-        notes.append(f"{counts.name}: found by taking the listed causes from their total: {found}.")
+        notes.append(f"{counts.name}: what a total leaves over after its listed causes is kept as {found}.")
     kept = sorted(names, key=lambda place: names[place] == REMAINDER)
     leaves = counts.holding(values[:, kept])
     causes = tuple(names[place] for place in kept)

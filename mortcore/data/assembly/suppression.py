@@ -25,7 +25,7 @@ def estimated(low: Floats, high: Floats) -> Floats:
     least, most = low[series][cells], high[series][cells]
     rows = values[series]
     rows[cells] = least
-    floor = _from_next_ages(np.where(low == high, low, 0))[hidden]
+    floor = _from_next_ages(np.where(low == high, low, 0))[hidden] * (least == 0)
     known = ~np.isnan(rows)
     neighbours = _around(known * 1.0)[cells]
     for _ in range(_ROUNDS):

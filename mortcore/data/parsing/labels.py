@@ -19,7 +19,7 @@ def sex_named(text: str) -> str | None:
 
 def read_sexes(table: Table, column: int, blank: str | None = None) -> Axis[str]:
     """A column of sexes. An empty cell means `blank`, if that is given."""
-    seen = {key(text) for text in table.texts(column).labels}
+    seen = {key(text) for text in table.texts(column).labels[:100]}
 
     def parse(text: str) -> str:
         if key(text) == "m" and "h" in seen and "f" not in seen:

@@ -46,6 +46,9 @@ def tables_in(file: File, encoding: str | None = None, *, keep_remarks: bool = F
         name = file.name if len(sheets) == 1 else f"{file.name} (sheet {sheet})"
         at = _header_row(rows[:_HEADER_WITHIN]) or 0
         width = max(map(len, rows))
+        limits.refuse_past(
+            limits.TEXT_CELLS, len(rows) * width, f"{name} spans {{}} cells", "Save it as CSV."
+        )
         header = rows[at] + [""] * (width - len(rows[at]))
         columns, _ = _padded(name, rows[at + 1 :], width, at + 2)
         yield replace(_trimmed(name, rows[:at], header, columns, keep_remarks), sheet=sheet)
@@ -61,6 +64,9 @@ def text_table(name: str, content: bytes, encoding: str | None = None, keep_rema
     separator, rows, at = _layout(name, [line.decode(errors="ignore").rstrip("\n") for line in start])
     header, body = rows[at], content[sum(map(len, start[: at + 1])) :]
     limits.refuse_past(limits.COLUMNS, len(header), f"{name} has {{}} columns", "Use a long table.")
+    limits.refuse_past(
+        limits.TEXT_CELLS, body.count(b"\n") * len(header), f"{name} has {{}} cells", "Split it."
+    )
     columns, short = _columns(name, body, separator, len(header), at + 2)
     if short == [at + 1 + len(columns[0])] and not body.endswith(b"\n"):
         raise DataError(f"{name} stops in the middle of line {short[0]}. Download or save it again.")
@@ -157,7 +163,6 @@ def _padded(
     long: list[int] = []
     numbered = enumerate(rows, first_line)
     while block := list(islice(numbered, 20_000)):
-        limits.refuse_past(limits.RAGGED_CELLS, block[-1][0] * width, f"{name} has {{}} cells", "Split it.")
         for line, row in block:
             if len(row) == width:
                 if long and any(row[1:]):
@@ -216,7 +221,7 @@ def _trimmed(
         return replace(body, footer=footer)
     first, rest = filled[kept[0]], np.logical_or.reduce([filled[at] for at in kept[1:]])
     rest |= first & keep_remarks
-    comment = table.texts(0).rows(re.compile(_COMMENT).match)
+    comment = pc.match_substring_regex(table.columns[0], _COMMENT).to_numpy(zero_copy_only=False)
     again = pc.and_(pc.equal(table.columns[0], header[0]), pc.equal(table.columns[1], header[1]))
     rows = rest & ~comment & ~again.to_numpy(zero_copy_only=False)
     if len(rows) > 1 and not keep_remarks and _is_units([column[0].as_py() for column in table.columns]):

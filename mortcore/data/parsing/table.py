@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from mortcore.arrays import Bools, Ints
+from mortcore.data import limits
 from mortcore.data.parsing.words import key
 from mortcore.errors import DataError
 
@@ -103,6 +104,8 @@ class Table:
     def parsed(self, column: int, parse: Callable[[str], Label]) -> Axis[Label]:
         """A column's cells through a function that may raise Unreadable."""
         texts = self.texts(column)
+        what = f"{self.name}, column '{self.header[column]}', has {{}} different labels"
+        limits.refuse_past(limits.CAUSES, len(texts.labels), what, "Check that it is the right column.")
         labels = []
         for code, text in enumerate(texts.labels):
             try:
