@@ -12,7 +12,7 @@ DEFINITIONS = {
     "jump-off year": "The last year that carries weight in the fit. Projections start from it.",
     "baseline": "The model's path with no random shocks and no judgement.",
     "central": "The same path with the judgements. It is not the mean of the simulated paths.",
-    "p0.5 to p99.5": "Percentiles over the simulated paths, with the judgements, for each year by itself. "
+    "percentiles (p0.5 to p99.5)": "Over the simulated paths, with the judgements, for each year by itself. "
     "Totals are summed path by path first, so the causes' percentiles do not add up.",
     "life expectancy": "In years, on a period basis, at the exact age where an age group begins.",
     "improvement": "1 - m(t) / m(t-1) for a rate m: positive when mortality falls.",

@@ -53,10 +53,15 @@ def life_expectancy_table(result: Result) -> pd.DataFrame:
 
 def headline_table(result: Result) -> pd.DataFrame:
     """The last year's life expectancy at the headline ages, with `start`, that of the jump-off year."""
-    table = life_expectancy_table(result)
-    table = table[table["age"].isin(headline_ages(result))]
-    first, last = (table[table["year"] == result.years[end]] for end in (0, -1))
-    return last.assign(start=first["central"].to_numpy(), change=last["central"] - last["baseline"])
+    ages = headline_ages(result)
+    rows = [
+        {"sex": sex, "age": age, "start": fan.central[0], **fan.table().iloc[-1]}
+        for sex in (result.data.sexes if ages else ())
+        for age, fan in result.life_expectancies(sex, ages).items()
+    ]
+    table = pd.DataFrame(rows, columns=["sex", "age", "start", *FIGURES])
+    table.insert(5, "change", table["central"] - table["baseline"])
+    return table
 
 
 def _cause_spread(result: Result, sex: str) -> Floats:

@@ -24,7 +24,7 @@ from mortcore.scenario.judgement_log import opinion_log
 from mortcore.scenario.result import Result
 from mortcore.scenario.trends import cause_table, headline_ages
 
-_MOST_CAUSES = 8  # with all causes, three rows of three
+_CAUSES_SHOWN = 5  # with all causes, two rows of three; more only if more are judged
 # In place of Plotly's default template, which Streamlit swaps for placeholder colours that only its pages fill in.
 _AXIS = {"gridcolor": "#e6e9ed", "zeroline": False, "fixedrange": True, "title": {"standoff": 6}}
 _PAPER = {
@@ -46,6 +46,8 @@ class _Section:
 
 def report_bytes(result: Result) -> bytes:
     """The report's file."""
+    tables, _ = grids(result)
+    single_ages = {"Tables by single age": tables[0].method} if tables else {}
     return (
         _template()
         .render(
@@ -60,8 +62,7 @@ def report_bytes(result: Result) -> bytes:
             opinions=opinion_log(result.scenario).to_dict("records"),
             sections=[_section(result, sex) for sex in result.data.sexes],
             data_facts=data_facts(result),
-            method_facts=method_facts(result)
-            | {"Tables by single age": g.method for g in grids(result)[0][:1]},
+            method_facts=method_facts(result) | single_ages,
             notes=all_notes(result),
             definitions=DEFINITIONS,
             plotly=get_plotlyjs(),
@@ -72,11 +73,12 @@ def report_bytes(result: Result) -> bytes:
 
 def _section(result: Result, sex: str) -> _Section:
     table = cause_table(result, sex)
-    judged = {cause for each in result.scenario.judgements if each.enabled for cause in each.causes}
+    acting = [each for each in result.scenario.judgements if each.enabled and each.sex in (None, sex)]
+    judged = {cause for each in acting for cause in each.causes}
     causes = [cause for cause in table.index if cause != ALL_CAUSES]
-    shown = sorted(causes, key=lambda cause: cause not in judged)[:_MOST_CAUSES]
-    headline = [life_expectancy_fan(result, sex, age, height=230) for age in headline_ages(result)]
-    small = [rate_fan(result, sex, cause, height=150, small=True) for cause in (ALL_CAUSES, *shown)]
+    shown = sorted(causes, key=lambda cause: cause not in judged)[: max(_CAUSES_SHOWN, len(judged))]
+    headline = [life_expectancy_fan(result, sex, age, height=215) for age in headline_ages(result)]
+    small = [rate_fan(result, sex, cause, height=145, small=True) for cause in (ALL_CAUSES, *shown)]
     return _Section(
         sex,
         [_for_paper(chart, 13) for chart in headline],

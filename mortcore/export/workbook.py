@@ -12,7 +12,7 @@ import pandas as pd
 from mortcore.export.account import DEFINITIONS, all_notes, all_warnings, data_facts, method_facts
 from mortcore.export.grids import grids
 from mortcore.export.inputs import bare
-from mortcore.export.projections import FIGURES, headline_table, life_expectancy_table, rates_table
+from mortcore.export.projections import headline_table, life_expectancy_table, rates_table
 from mortcore.scenario.judgement_log import judgement_log, opinion_log
 from mortcore.scenario.result import Result
 from mortcore.scenario.trends import cause_table, headline_ages
@@ -58,9 +58,8 @@ def _sheets(result: Result) -> Iterator[_Sheet]:
     tables, remarks = grids(result)
     yield _Sheet("About", "What this workbook holds, and how it was made", _about(result, remarks))
     if ages := headline_ages(result):
-        headline = headline_table(result)[["sex", "age", "start", *FIGURES[:2], "change", *FIGURES[2:]]]
         caption = f"Period life expectancy in {end}, in years; start is that of {result.years[0]}"
-        yield _Sheet("Summary", caption, headline, _YEARS)
+        yield _Sheet("Summary", caption, headline_table(result), _YEARS)
     effect = f"; effect: years of life expectancy at {ages[0]} in {end}" if ages else ""
     yield _Sheet(
         "Causes",

@@ -35,6 +35,7 @@ def show() -> None:
     result = state.result()
     # Too large a simulation is refused here, since a download button cannot show why it failed.
     result.simulation(result.data.sexes[0])
+    frame.show_alerts(result)
     whole, single = st.columns([2, 3], gap="large")
     with whole:
         european = widgets.remembered(
@@ -46,7 +47,6 @@ def show() -> None:
         )
         with st.container(border=True):
             _zip(result, european)
-        frame.show_alerts(result)
     with single:
         _single_files(Contents(result, european))
 

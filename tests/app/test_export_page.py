@@ -1,0 +1,79 @@
+import io
+import zipfile
+
+import pytest
+import streamlit as st
+
+import mortcore as mc
+from mortcore.export.bundle import write_zip
+from mortcore.export.contents import ExportFile
+from tests.made_up import from_rates, trending_rates
+
+DATA = from_rates(trending_rates(sexes=1), seed=0)
+SCENARIO = mc.Scenario(name="**Mine** / 2", paths=20, horizon=2)
+
+
+@pytest.fixture
+def offered(monkeypatch):
+    """What each download button would build, by its file's name; None if it is disabled."""
+    found, button = {}, st.download_button
+
+    def record(label, data, file_name, **options):
+        found[file_name] = None if options.get("disabled") else data
+        return button(label, data, file_name, **options)
+
+    monkeypatch.setattr(st, "download_button", record)
+    return found
+
+
+def check(page, content):
+    page.session_state["tabs:export"] = "Check an export"
+    page.run().file_uploader[0].set_value(("export.zip", content, "application/zip"))
+    page.session_state["tabs:export"] = "Check an export"
+    return page.run()
+
+
+def test_the_zip_and_the_single_files_follow_the_options(open_page, offered):
+    page = open_page("export", DATA, SCENARIO)
+    page.toggle(key="view:export:european").set_value(True)
+    for name in ("report", "workbook", "xtbml"):
+        page.checkbox(key=f"view:export:{name}").uncheck()
+    page.run()
+    archive = zipfile.ZipFile(offered["mine-2.zip"]())
+    assert {name.split(".")[1] for name in archive.namelist()} == {"csv", "json"}
+    assert archive.read("rates.csv").startswith(b"sex;cause;")
+    for name in ("rates.csv", "q_female.csv", "scenario.json"):
+        assert offered[name]() == archive.read(name)
+    assert page.code[0].value.endswith("--extras tables --european")
+
+
+def test_nothing_is_built_until_it_is_asked_for(open_page, offered, monkeypatch):
+    built = []
+    monkeypatch.setattr("mortcore.export.contents.rates_table", built.append)
+    monkeypatch.setattr(ExportFile, "content", built.append)
+    open_page("export", DATA, SCENARIO)
+    assert "rates.csv" in offered
+    assert built == []
+
+
+def test_what_cannot_be_made_is_disabled_with_the_reason(open_page, offered, monkeypatch):
+    monkeypatch.setattr("pages.parts.export_downloads.LARGEST_DOWNLOAD", 100)
+    page = open_page("export", from_rates(trending_rates(starts=(0, 40)), starts=(0, 40)), SCENARIO)
+    assert [box.disabled for box in page.checkbox] == [False, False, True, True, True, True]
+    assert offered["paths.csv"] is None
+    assert any("single age are left out" in caption.value for caption in page.caption)
+
+
+def test_an_export_is_checked_and_then_opened(open_page):
+    write_zip(mc.run(SCENARIO, DATA), buffer := io.BytesIO())
+    page = check(open_page("export"), buffer.getvalue())
+    assert "byte for byte" in page.success[0].value
+    assert page.session_state["work"].data is mc.example()
+    page.button(key="export:open").click()
+    page.session_state["tabs:export"] = "Check an export"
+    work = page.run().session_state["work"]
+    assert (work.scenario.name, work.data.fingerprint) == (SCENARIO.name, DATA.fingerprint)
+
+
+def test_a_wrong_file_gets_a_message(open_page):
+    assert "not a zip" in check(open_page("export", DATA, SCENARIO), b"text").error[0].value

@@ -1,0 +1,201 @@
+import hashlib
+import io
+import json
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import mortcore as mc
+from mortcore.cli import main
+from mortcore.export import contents
+from mortcore.export.bundle import read_bundle, write_folder, write_zip
+from mortcore.export.extras import DEFAULT_EXTRAS, EXTRAS
+from mortcore.scenario.engine import FITS
+from mortcore.scenario.result import FANS
+from mortcore.scenario.simulation import PATHS
+from tests.made_up import from_rates, trending_rates
+
+CORE = {"rates.csv", "life_expectancy.csv", "parameters.csv", "judgements.csv", "tidy.csv"}
+
+
+def held(folder, pattern="*"):
+    return {path.name: path.is_file() and path.read_bytes() for path in folder.glob(pattern)}
+
+
+def manifest_in(folder):
+    return json.loads((folder / "manifest.json").read_bytes())
+
+
+def with_gaps():
+    rates = trending_rates(years=12, shocks=0.01)
+    rates[0, 1, 3:6, 4] = rates[..., 7] = np.nan
+    return from_rates(rates, first_year=2011, exposure=123_456.789, seed=1)
+
+
+def coded():
+    icd = {"A": "I20-I25", "B": "C00-C97", "C": "I60-I69"}
+    return from_rates(trending_rates(years=8), seed=2, icd=icd)
+
+
+def named(*causes):
+    return lambda: from_rates(trending_rates(years=8), exposure=1_234.567, causes=causes)
+
+
+def assert_an_auditor_reproduces(result, tmp_path, monkeypatch, european=False):
+    write_zip(result, tmp_path / "export.zip", ["tables"], european)
+    with zipfile.ZipFile(tmp_path / "export.zip") as archive:
+        archive.extractall(folder := tmp_path / "unzipped")
+    for cache in (FITS, FANS, PATHS):
+        cache.clear()
+    monkeypatch.chdir(folder)
+    assert main(manifest_in(folder)["command"].split()[1:]) == 0
+    assert set(held(folder, "*.csv")) >= CORE
+    assert held(folder / "reproduced", "*.csv") == held(folder, "*.csv")
+    assert (folder / "reproduced/scenario.json").read_bytes() == (folder / "scenario.json").read_bytes()
+    assert manifest_in(folder / "reproduced")["warnings"] == manifest_in(folder)["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("data", "select", "european"),
+    [
+        (mc.example, {"grouping": "soa-11", "sexes": ["male"], "years": [2005, 2016]}, False),
+        (coded, {"grouping": {"Heart": ["A", "C"]}}, False),
+        (coded, {"grouping": {"Vessels": ["I00-I99"], "Cancer": ["C00-D48"]}}, True),
+        (coded, {"grouping": {"A": ["B"], "B": ["A"]}}, False),
+        (coded, {"causes": ["B"], "ages": [50, 84], "open_age": 90, "sexes": ["total"]}, False),
+        (with_gaps, {"exclude_years": [2013, 2022]}, False),
+        (with_gaps, {"grouping": {"One": ["A", "B"], "Two": ["C"]}}, True),
+        (lambda: with_gaps().select(exclude_years=[2015]), {}, False),
+        (named("=cmd", "'=cmd", 'Cœur; "a", <b>'), {}, True),
+        (named("NA", "1", "-"), {}, False),
+    ],
+)
+def test_the_zip_alone_gives_the_same_bytes(made, tmp_path, monkeypatch, data, select, european):
+    assert_an_auditor_reproduces(made(data(), select), tmp_path, monkeypatch, european)
+
+
+def test_real_data_in_a_named_grouping_give_the_same_bytes(made, shared, tmp_path, monkeypatch):
+    data = mc.read(shared / "data/hcd/USA_d_interm_idr.csv", shared / "data/hcd/USA_e.csv")
+    target = {"kind": "improvement", "cause": "Drug abuse", "ages": [20, 54], "rate": 0.02}
+    result = made(data, {"grouping": "soa-11", "years": [1999, 2016]}, judgements=[target])
+    assert_an_auditor_reproduces(result, tmp_path, monkeypatch, european=True)
+
+
+def test_data_that_cannot_be_read_back_are_flagged(made, tmp_path):
+    (remark,) = write_folder(made(named("A", "B", "Total")()), tmp_path)
+    assert "cannot be reproduced" in remark
+    assert remark in manifest_in(tmp_path)["notes"]
+
+
+def test_zip_and_folder_hold_the_same_files_and_all_state_the_caveat(made, tmp_path):
+    data = replace(coded().select(sexes=["male"]), caveat="Made up for a test")
+    result = made(data, seed=7, judgements=[{"kind": "improvement", "cause": "A", "rate": 0.02}])
+    write_folder(result, tmp_path, EXTRAS)
+    write_zip(result, buffer := io.BytesIO(), EXTRAS)
+    archive, files, manifest = zipfile.ZipFile(buffer), held(tmp_path), manifest_in(tmp_path)
+    assert {name: archive.read(name) for name in archive.namelist()} == files
+    sums = {
+        name: hashlib.sha256(content).hexdigest()
+        for name, content in files.items()
+        if name != "manifest.json"
+    }
+    assert {name: entry["sha256"] for name, entry in manifest["files"].items()} == sums
+    assert (manifest["version"], manifest["seed"]) == (mc.__version__, 7)
+    assert manifest["data_fingerprint"] == mc.Scenario.load(tmp_path / "scenario.json").data_fingerprint
+    files["workbook.xlsx"] = zipfile.ZipFile(tmp_path / "workbook.xlsx").read("xl/worksheets/sheet1.xml")
+    assert [name for name, content in files.items() if b"Made up for a test" not in content] == []
+    assert {pd.read_csv(path).columns[-1] for path in tmp_path.glob("*.csv")} == {"caveat"}
+
+
+def test_a_zip_reads_back_as_its_scenario_and_data(made, tmp_path):
+    result = made(replace(coded(), caveat="Made up", population="Ruritania"), description="Mine")
+    write_zip(result, tmp_path / "export.zip")
+    scenario, data, _ = read_bundle(tmp_path / "export.zip")
+    assert scenario == result.scenario.changed(data_fingerprint=result.data.fingerprint)
+    assert (data.fingerprint, data.population, data.caveat) == (
+        result.data.fingerprint,
+        "Ruritania",
+        "Made up",
+    )
+
+
+@pytest.mark.parametrize(
+    ("starts", "last_age", "skipped"), [((0, 40), None, True), ((20, 30, 40, 50), 59, False)]
+)
+def test_coarse_or_young_ages_still_export(made, tmp_path, starts, last_age, skipped):
+    data = from_rates(trending_rates(starts=starts, sexes=1), starts=starts, last_age=last_age, seed=0)
+    result = made(data, judgements=[{"kind": "improvement", "cause": "A", "rate": 0.02}])
+    remarks = write_folder(result, tmp_path, EXTRAS)
+    assert ["left out" in remark for remark in remarks] == [True] * skipped
+    assert (tmp_path / "q_female.xml").exists() != skipped
+    assert pd.read_csv(tmp_path / "life_expectancy.csv").empty == (last_age == 59)
+
+
+def test_a_second_run_removes_its_stale_files_and_no_others(made, judged, tmp_path):
+    write_folder(judged, out := tmp_path / "out", ["tables"])
+    (out / "report.html").write_bytes(b"my own")
+    write_folder(made(), out)
+    write_folder(made(), fresh := tmp_path / "fresh")
+    assert held(out) == held(fresh) | {"report.html": b"my own"}
+
+
+@pytest.mark.parametrize("name", ["tidy.csv", "scenario.json", "manifest.json", "q_male.csv"])
+def test_an_edited_file_is_never_replaced_or_removed(made, judged, tmp_path, name):
+    write_folder(judged, tmp_path, ["tables"])
+    (tmp_path / name).write_bytes(b"my edits")
+    before = held(tmp_path)
+    with pytest.raises(mc.MortcoreError, match=name):
+        write_folder(made(), tmp_path)
+    assert held(tmp_path) == before
+
+
+def test_the_scenario_that_was_run_may_be_in_the_folder(judged, tmp_path):
+    judged.scenario.save(tmp_path / "scenario.json")
+    write_folder(judged, tmp_path)
+    assert mc.Scenario.load(tmp_path / "scenario.json").judgements == judged.scenario.judgements
+
+
+def test_an_earlier_manifest_cannot_remove_a_file_elsewhere(judged, tmp_path):
+    write_folder(judged, out := tmp_path / "out")
+    (tmp_path / "rates.csv").write_bytes((out / "rates.csv").read_bytes())
+    manifest = manifest_in(out)
+    manifest["files"]["../rates.csv"] = manifest["files"]["rates.csv"]
+    (out / "manifest.json").write_text(json.dumps(manifest), encoding="utf-8")
+    with pytest.raises(mc.MortcoreError, match="manifest"):
+        write_folder(judged, out)
+    assert (tmp_path / "rates.csv").exists()
+
+
+@pytest.mark.parametrize("write", [write_folder, write_zip])
+def test_a_full_disk_leaves_nothing(judged, tmp_path, monkeypatch, write):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(contents, "report_bytes", full)
+    with pytest.raises(mc.MortcoreError, match="No space left"):
+        write(judged, tmp_path / "new" / "out", DEFAULT_EXTRAS)
+    assert held(tmp_path) == {}
+
+
+def test_a_locked_file_leaves_the_earlier_export_whole(made, judged, tmp_path, monkeypatch):
+    write_folder(judged, tmp_path)
+    before, move = held(tmp_path), Path.replace
+
+    def locked(source, target):
+        if source == tmp_path / "tidy.csv":
+            raise PermissionError(13, "Permission denied")
+        return move(source, target)
+
+    monkeypatch.setattr(Path, "replace", locked)
+    with pytest.raises(mc.MortcoreError, match="Close any of its files"):
+        write_folder(made(), tmp_path)
+    assert held(tmp_path) == before
+
+
+def test_an_unknown_extra_is_named(judged, tmp_path):
+    with pytest.raises(mc.MortcoreError, match="Did you mean 'report'"):
+        write_folder(judged, tmp_path / "out", ["reprot"])

@@ -1,0 +1,107 @@
+"""The workbook and the report."""
+
+import io
+import json
+from html.parser import HTMLParser
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from mortcore.export import workbook
+from tests.made_up import from_rates, trending_rates
+
+CAUSES = ("=1+1", "</script><img src=x> **b**", "<r>x & y</r>")
+REASON = "=HYPERLINK(A1) <h1>big</h1> {{ 7*7 }}"
+CAVEAT = 'Made up "for" a test </style>'
+
+
+@pytest.fixture(scope="module")
+def awkward(made):
+    return made(
+        from_rates(trending_rates(sexes=1, years=10), seed=0, causes=CAUSES, caveat=CAVEAT),
+        name="{=A1}<i>",
+        judgements=[
+            {"kind": "improvement", "cause": CAUSES[0], "rate": -0.6, "rationale": REASON, "author": "007"},
+            {
+                "kind": "improvement",
+                "cause": CAUSES[1],
+                "rate": 0.1,
+                "enabled": False,
+                "evidence": "é" * 40_000,
+            },
+        ],
+        panel=[
+            {"expert": "<u>A</u>", "cause": CAUSES[2], "p10": 0, "p50": 0.01, "p90": 0.02, "reason": "@B"}
+        ],
+    )
+
+
+class Page(HTMLParser):
+    """A report's tags, its visible text and its charts."""
+
+    def __init__(self, content):
+        super().__init__()
+        self.tags, self.text, self.charts = [], "", []
+        self.feed(content.decode())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        if self.cdata_elem not in ("script", "style"):
+            self.text += data
+        elif self.tags[-1][1].get("type") == "application/json":
+            self.charts.append(json.loads(data))
+
+
+def test_text_stays_text_in_the_workbook(awkward, content):
+    book = openpyxl.load_workbook(io.BytesIO(content(awkward, "workbook.xlsx")))
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.value is not None]
+    assert {cell.data_type for cell in cells} == {"s", "n", "b"}
+    texts = {cell.value.strip() for cell in cells if cell.data_type == "s"}
+    assert texts >= {*CAUSES, REASON, "{=A1}<i>", "007", "1-4", "@B", *awkward.warnings}
+    assert max(map(len, texts)) == 32_767
+    assert {sheet["A2"].value for sheet in book} == {CAVEAT}
+
+
+def test_the_workbook_holds_the_figures_of_the_csv_files(judged, content, table):
+    sheets = pd.read_excel(io.BytesIO(content(judged, "workbook.xlsx")), sheet_name=None, header=2)
+    for sheet, name in [
+        ("Rates", "rates"),
+        ("Life expectancy", "life_expectancy"),
+        ("Parameters", "parameters"),
+        ("Improvement male baseline", "improvement_male_baseline"),
+    ]:
+        expected = table(judged, f"{name}.csv").select_dtypes("number")
+        np.testing.assert_allclose(sheets[sheet].select_dtypes("number"), expected, rtol=1e-15)
+    effects = sheets["Judgements"].filter(like="effect").iloc[0]
+    assert sheets["Summary"]["change"].to_numpy() == pytest.approx(effects.to_numpy())
+
+
+def test_too_many_rates_for_the_workbook_leave_the_total_and_say_so(judged, content, monkeypatch):
+    monkeypatch.setattr(workbook, "MOST_RATE_ROWS", 100)
+    sheet = openpyxl.load_workbook(io.BytesIO(content(judged, "workbook.xlsx")))["Rates"]
+    assert "see rates.csv" in sheet["A1"].value
+    assert {cell.value for cell in sheet["B"][3:]} == {"All causes"}
+
+
+def test_text_stays_text_in_the_report(awkward, content):
+    page = Page(content(awkward, "report.html"))
+    assert awkward.warnings
+    for text in (*CAUSES, REASON, CAVEAT, "{=A1}<i>", "<u>A</u>", "switched off", *awkward.warnings):
+        assert text in page.text
+    tags = [tag for tag, _ in page.tags]
+    assert (tags.count("h1"), tags.count("img"), tags.count("u"), len(page.charts)) == (1, 0, 0, 6)
+    assert "@page" not in page.text
+    assert not any("<" in chart["layout"]["title"]["text"] for chart in page.charts)
+
+
+def test_the_report_is_complete_and_loads_nothing(judged, content):
+    page = Page(content(judged, "report.html"))
+    fan = judged.life_expectancy("male", 65)
+    figures = (f"{fan.central[-1]:.2f}", f"{fan.central[-1] - fan.baseline[-1]:+.3f}")
+    for text in ("A new drug", "Warnings", "Method", "Limitations", judged.data.fingerprint, *figures):
+        assert text in page.text
+    assert not [attributes for _, attributes in page.tags if {"src", "href"} & set(attributes)]
