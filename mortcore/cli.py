@@ -130,6 +130,12 @@ def _reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--splice", type=int, metavar="YEAR", help="join a later source to an earlier one on this shared year"
     )
+    parser.add_argument(
+        "--encoding", metavar="NAME", help="of text that does not state its own, such as cp1250"
+    )
+    parser.add_argument(
+        "--decimal", metavar="MARK", help="'.' or ',', where a number such as 1.234 leaves it open"
+    )
 
 
 def _selection(parser: argparse.ArgumentParser) -> None:

@@ -81,16 +81,12 @@ def _backtest(options: Namespace) -> None:
 
 
 def _read(options: Namespace) -> MortalityData:
+    how = {name: getattr(options, name) for name in ("population", "splice", "encoding", "decimal")}
     if options.data:
-        return read(
-            *options.data,
-            population=options.population,
-            columns=dict(options.column) or None,
-            splice=options.splice,
-        )
-    if options.population or options.column or options.splice:
+        return read(*options.data, columns=dict(options.column), years=getattr(options, "years", None), **how)
+    if given := [name for name, value in (how | {"column": options.column}).items() if value]:
         raise MortcoreError(
-            "--population, --column and --splice say how to read files. Name the files with --data."
+            f"--{given[0]} says how to read files, but none are given. Name them with --data."
         )
     return example()
 

@@ -9,6 +9,7 @@ from mortcore.data.mortality_data import MortalityData
 from mortcore.errors import ModelError
 from mortcore.models.base import FEWEST_YEARS
 from mortcore.models.bilinear import average_beta, fit_bilinear
+from mortcore.models.gaps import bridged
 from mortcore.phrases import listed
 
 RARE_CAUSE = 10  # deaths in a typical year, below which a trend would be noise
@@ -81,7 +82,7 @@ def fit_surfaces(data: MortalityData) -> Surfaces:
             kappa[rows] = np.where(seen[rows], fit.kappa, np.nan)
             trouble[rows] = ~fit.converged
 
-    filled = _interpolated(kappa)
+    filled = bridged(kappa)
     sparse = (deaths.sum(axis=2) < THIN_AGE) | ((at_risk > 0).sum(axis=2) < FEWEST_YEARS)
     follows = trended[:, None] & has_deaths & sparse
     pace = average_beta(beta * ~follows, deaths)[:, None]
@@ -141,14 +142,6 @@ def _log_level(deaths: Floats, exposure: Floats, all_exposure: Floats) -> Floats
     trace = np.minimum(_TRACE / np.maximum(all_exposure.sum(axis=2), 1), _NEGLIGIBLE_RATE)
     total = deaths.sum(axis=2)
     return np.log(np.where(total > 0, total / np.maximum(exposure.sum(axis=2), 1e-300), trace))
-
-
-def _interpolated(kappa: Floats) -> Floats:
-    filled = kappa.copy()
-    for row in np.flatnonzero(np.isnan(kappa).any(axis=1)):
-        known = np.flatnonzero(~np.isnan(kappa[row]))
-        filled[row] = np.interp(np.arange(kappa.shape[1]), known, kappa[row, known])
-    return filled
 
 
 def _age_pattern_by_year(deaths: Floats, exposure: Floats, otherwise: Floats) -> Floats:

@@ -27,7 +27,7 @@ def picker() -> None:
         "Model",
         "model",
         model.name,
-        _switch,
+        switch,
         options=MODEL_NAMES,
         format_func=lambda name: model_class(name).title,
         help=model.when_to_use,
@@ -41,7 +41,7 @@ def picker() -> None:
         return
     st.button(
         label,
-        on_click=state.guarded(_switch),
+        on_click=state.guarded(switch),
         args=(other,),
         type="tertiary",
         icon=":material/swap_horiz:",
@@ -49,7 +49,7 @@ def picker() -> None:
     )
 
 
-def _switch(name: str) -> None:
+def switch(name: str) -> None:
     # Coming back to a model finds its settings as they were left.
     scenario = state.scenario()
     left = state.view().setdefault("models", {})

@@ -1,0 +1,112 @@
+"""The dashboard in Chromium, on a server of the tests' own."""
+
+import re
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.harness import chromium, find_chromium, serving
+
+PATIENCE = 15_000
+
+
+class Visitor:
+    """One person's browser tab, with the steps that every walk takes."""
+
+    def __init__(self, browser):
+        self.page = browser.new_page(viewport={"width": 1440, "height": 900})
+        self.page.set_default_timeout(PATIENCE)
+        self.hosts = set()
+        self.page.on("request", lambda request: self.hosts.add(urlsplit(request.url).hostname))
+
+    def open(self, address):
+        self.page.goto(address)
+        self.page.wait_for_selector("h1")
+        self.settle()
+        return self
+
+    def settle(self):
+        """Wait until the page has stood still for a moment, and check that it shows no traceback."""
+        self.page.evaluate("window.busyAt = performance.now()")
+        self.page.wait_for_function(
+            """() => {
+              if (!document.querySelector('[data-test-script-state=notRunning]')) window.busyAt = performance.now();
+              return performance.now() - window.busyAt > 400;
+            }"""
+        )
+        expect(self.page.get_by_test_id("stException")).to_have_count(0, timeout=1)
+
+    def go(self, title):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+        expect(self.page.get_by_role("heading", level=1)).to_contain_text(title)
+        self.settle()
+
+    def click(self, name, role="button"):
+        self.page.get_by_role(role, name=re.compile(f"(?<!Help for ){re.escape(name)}$")).first.click()
+        self.settle()
+
+    def unfold(self, label):
+        self.page.locator("summary").filter(has_text=label).first.click()
+        self.settle()
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).first.click()
+        self.page.keyboard.press("ControlOrMeta+a")
+        self.page.keyboard.type(option)
+        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.keyboard.press("Escape")
+        self.settle()
+
+    def type(self, label, text):
+        field = self.page.get_by_label(label).and_(self.page.locator("input, textarea")).first
+        field.fill(text)
+        field.press("Tab")
+        self.settle()
+
+    def upload(self, *files):
+        self.page.locator("input[type=file]").first.set_input_files(files)
+        self.settle()
+
+    def download(self, name, folder):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=name).first.click()
+        started.value.save_as(path := folder / started.value.suggested_filename)
+        return path
+
+    def sees(self, text):
+        expect(self.page.get_by_test_id("stMain")).to_contain_text(text)
+
+    def figure(self, label):
+        return self.page.get_by_test_id("stMetric").filter(has_text=label).get_by_test_id("stMetricValue")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not find_chromium():
+        pytest.skip("needs Chromium: install it, or name it in MORTCORE_CHROMIUM")
+    expect.set_options(timeout=PATIENCE)
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="module")
+def app(browser):
+    """The address of `mortcore app`."""
+    with serving() as (address, _):
+        yield address
+
+
+@pytest.fixture
+def visitor(browser):
+    """Gives new visitors, who share nothing. None of their requests may leave this computer."""
+    visitors = []
+
+    def arrive(address):
+        visitors.append(Visitor(browser))
+        return visitors[-1].open(address)
+
+    yield arrive
+    for each in visitors:
+        each.page.context.close()
+        assert each.hosts <= {"localhost", None}
