@@ -55,7 +55,7 @@ def composition_of(data: MortalityData) -> Composition:
         ratios=(logs - centre) * moving[..., None],
         moving=moving,
         fixed=latest * ~moving,
-        known=data.usable.any(axis=(1, 2)),
+        known=np.asarray(data.usable.any(axis=(1, 2))),
         absent=np.isnan(simple.kappa) & data.usable.any(axis=2),
     )
 

@@ -1,0 +1,119 @@
+"""Several models' forecasts on one chart, their residuals on one scale, and the transfer of risk between causes."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from mortcore.charts import theme
+from mortcore.charts.diagnostics import heat_map
+from mortcore.charts.theme import Trace, figure, literal
+from mortcore.data.ages import Band, band_phrase
+from mortcore.models.registry import model_class
+from mortcore.phrases import SEX_PLURAL, at_age
+from mortcore.scenario.fan import Fan
+from mortcore.scenario.model_comparison import residual_table
+from mortcore.scenario.result import Result
+from mortcore.scenario.trends import expectancy_history, rate_history
+
+_WIDEST_LINEAR_SPAN = 30
+_MOST_FLOWS = 12
+
+
+def expectancy_overlay(results: Mapping[str, Result], sex: str, age: int) -> go.Figure:
+    """Life expectancy under each model, by the model's name."""
+    fans = {name: result.life_expectancy(sex, age) for name, result in results.items()}
+    history = expectancy_history(next(iter(results.values())), sex, age)
+    return _overlay(fans, history, f"Life expectancy {at_age(age)}, {SEX_PLURAL[sex]}", "Years", 1, ".2f")
+
+
+def rate_overlay(results: Mapping[str, Result], sex: str, cause: str, ages: Band | None) -> go.Figure:
+    """A cause's death rate over a band of ages under each model, by the model's name."""
+    fans = {name: result.rate(sex, cause, ages) for name, result in results.items()}
+    history = rate_history(next(iter(results.values())), sex, cause, ages)
+    title = f"{cause}: death rate, {SEX_PLURAL[sex]}, {band_phrase(ages)}"
+    # One runaway model would flatten all the others on a linear axis.
+    runaway = any(fan.percentile(97.5)[-1] > _WIDEST_LINEAR_SPAN * fan.central[0] for fan in fans.values())
+    unit = theme.RATE_UNIT + " (log scale)" * runaway
+    return _overlay(fans, history, title, unit, theme.PER_100K, ",.4~r").update_yaxes(
+        type="log" if runaway else "linear"
+    )
+
+
+def _overlay(
+    fans: Mapping[str, Fan], history: pd.Series, title: str, unit: str, scale: float, digits: str
+) -> go.Figure:
+    """Central paths, with each one's last 95% range as a bar to the right: overlapping fans cannot be read."""
+    line = {"mode": "lines", "hovertemplate": f"%{{y:{digits}}}"}
+    past = {
+        "x": list(history.index),
+        "y": history.to_numpy() * scale,
+        "name": "History",
+        "line": theme.HISTORY_LINE,
+    }
+    traces: list[Trace] = [line | past]
+    end = max(fan.years[-1] for fan in fans.values())
+    gap = (end - history.index[0]) / 70
+    colours = (theme.SCENARIO, *theme.PALETTE, theme.NEUTRAL)
+    for place, (name, fan) in enumerate(fans.items()):
+        # Some models share one central path, and a solid line would hide the earlier one.
+        covers = any(
+            np.allclose(fan.central[-1], other.central[-1], atol=0) for other in [*fans.values()][:place]
+        )
+        style = {"color": colours[place % len(colours)], "width": 2.5, "dash": "dot" if covers else "solid"}
+        label = {"name": literal(model_class(name).title), "legendgroup": name}
+        traces.append(line | label | {"x": fan.years, "y": fan.central * scale, "line": style})
+        bar = {
+            "x": [end + gap * (place + 1)] * 2,
+            "y": [fan.percentile(level)[-1] * scale for level in (2.5, 97.5)],
+            "mode": "lines",
+            "line": {"color": style["color"], "width": 4},
+            "showlegend": False,
+            "hoverinfo": "skip",
+        }
+        traces.append(label | bar)
+    layout = {"hovermode": "x unified", "hoverlabel": {"namelength": -1}}
+    years = {"range": [history.index[0], end + gap * (len(fans) + 1)]}
+    return figure(traces, title, "", unit, 370 + 20 * (len(fans) // 2), xaxis=years, **layout)
+
+
+def residual_maps(results: Mapping[str, Result], sex: str, cause: str) -> dict[str, go.Figure]:
+    """A map for each model, all on one colour scale that suits the typical model."""
+    tables = {name: residual_table(result.fit, sex, cause) for name, result in results.items()}
+    reach = [np.percentile(np.abs(table.fillna(0).to_numpy()), 98) for table in tables.values()]
+    limit = max(float(np.percentile(reach, 50, method="lower")), 3)
+    return {
+        name: heat_map(table, model_class(name).title, "Residual", 340, limit)
+        for name, table in tables.items()
+    }
+
+
+def net_transfer_chart(transfer: pd.DataFrame, colours: Mapping[str, str], title: str) -> go.Figure:
+    """Each cause's gain or loss in all, from a table of what its row takes from each column."""
+    net = transfer.sum(axis=1)
+    shown = net[net.abs().nlargest(2 * _MOST_FLOWS).index].sort_values()
+    return _bars(list(shown.index), shown, [colours[cause] for cause in shown.index], title)
+
+
+def flow_chart(transfer: pd.DataFrame, colours: Mapping[str, str]) -> go.Figure:
+    """The largest transfers from one cause to another, in the colour of the cause that gains."""
+    flows = pd.Series(
+        transfer.to_numpy().ravel(), pd.MultiIndex.from_product([transfer.index, transfer.columns])
+    )
+    shown = flows[flows > 0].nlargest(_MOST_FLOWS)[::-1]
+    labels = [f"{loser} → {gainer}" for gainer, loser in shown.index]
+    return _bars(labels, shown, [colours[gainer] for gainer, _ in shown.index], "The largest transfers")
+
+
+def _bars(labels: list[str], values: pd.Series, colours: list[str], title: str) -> go.Figure:
+    trace = {
+        "type": "bar",
+        "orientation": "h",
+        "x": values.to_numpy(),
+        "y": [literal(label) for label in labels],
+        "marker": {"color": colours},
+        "hovertemplate": "%{y}: %{x:+.2f}<extra></extra>",
+    }
+    height = max(400, 22 * len(labels))
+    return figure([trace], title, "Deaths in every 100", height=height, yaxis={"type": "category"})

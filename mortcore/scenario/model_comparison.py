@@ -1,0 +1,98 @@
+"""Several models on one scenario's data, measured on the same cells by the same likelihood."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from mortcore.arrays import Bools, Floats
+from mortcore.data.ages import Band, band_slice
+from mortcore.data.mortality_data import ALL_CAUSES
+from mortcore.measures.deviance import poisson_deviance
+from mortcore.models.base import Fit
+from mortcore.models.completion import CompletedFit
+from mortcore.models.risk_transfer import risk_transfer
+from mortcore.scenario.bands import band_weights
+from mortcore.scenario.document import Scenario
+from mortcore.scenario.result import Result
+
+
+def under_model(scenario: Scenario, name: str, judged: bool) -> Scenario:
+    """The scenario under this model, with or without its judgements. Only its own model keeps its settings."""
+    model = scenario.model if name == scenario.model.name else name
+    return scenario.changed(model=model, judgements=scenario.judgements if judged else ())
+
+
+def modelled_ages(fit: Fit) -> Band:
+    """The ages that the model itself covers, as against those completed from the all-cause trend."""
+    while isinstance(fit, CompletedFit):
+        fit = fit.inner
+    return fit.data.ages[0].first, fit.data.ages[-1].last
+
+
+def common_ages(fits: Sequence[Fit]) -> Band | None:
+    """The ages that every model covers itself; None if there are none."""
+    bands = [modelled_ages(fit) for fit in fits]
+    first = max(first for first, _ in bands)
+    last = min((last for _, last in bands if last is not None), default=None)
+    return None if last is not None and last < first else (first, last)
+
+
+def fit_statistics(fits: Mapping[str, Fit], sex: str, ages: Band | None) -> pd.DataFrame:
+    """A row a model, over the cells of these ages that carry weight in every fit.
+
+    `deviance` is Poisson's by cause, whatever the model was fitted by, and `total_deviance` that of all causes
+    together. `error` and `total_error` are absolute errors over deaths. `parameters` counts every sex, so `aic` and
+    `bic` do too; they are left out where the parameters were spent on other cells than these.
+    """
+    first = max(fit.data.years[0] for fit in fits.values())
+    last = min(fit.jump_off_year for fit in fits.values())
+    rows = {}
+    for name, fit in fits.items():
+        data = fit.data
+        band = band_slice(data.ages, ages)
+        cells = np.s_[:, :, band, first - data.years[0] : last - data.years[0] + 1]
+        used, deaths = data.usable[cells], data.deaths[cells]
+        expected = (fit.fitted * data.exposure[:, None])[cells]
+        s = data.sex_index(sex)
+        same_cells = band == band_slice(data.ages, modelled_ages(fit)) and len(data.years) == last - first + 1
+        everyone = _misfit(deaths, expected, used)[0] if same_cells else np.nan
+        rows[name] = (
+            *_misfit(deaths[s], expected[s], used[s]),
+            *_misfit(deaths[s].sum(axis=0), expected[s].sum(axis=0), used[s].all(axis=0)),
+            fit.parameter_count,
+            everyone + 2 * fit.parameter_count,
+            everyone + np.log(max(used.sum(), 1)) * fit.parameter_count,
+        )
+    columns = ["deviance", "error", "total_deviance", "total_error", "parameters", "aic", "bic"]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+
+
+def _misfit(deaths: Floats, expected: Floats, used: Bools) -> tuple[float, float]:
+    deaths, expected = deaths[used], expected[used]
+    if not deaths.any():
+        return np.nan, np.nan
+    return float(poisson_deviance(deaths, expected).sum()), float(
+        np.abs(deaths - expected).sum() / deaths.sum()
+    )
+
+
+def residual_table(fit: Fit, sex: str, cause: str) -> pd.DataFrame:
+    """Poisson deviance residuals of a cause or of all together, a row an age and a column a year."""
+    data, s = fit.data, fit.data.sex_index(sex)
+    causes = slice(None) if cause == ALL_CAUSES else [data.cause_index(cause)]
+    deaths = data.deaths[s, causes].sum(axis=0)
+    expected = fit.fitted[s, causes].sum(axis=0) * data.exposure[s]
+    residuals = np.sign(deaths - expected) * np.sqrt(poisson_deviance(deaths, expected))
+    return pd.DataFrame(
+        np.where(data.usable[s, causes].all(axis=0), residuals, np.nan),
+        pd.Index([str(age) for age in data.ages], name="Age"),
+        pd.Index(data.years, name="Year"),
+    )
+
+
+def projected_transfer(result: Result, sex: str, ages: Band | None) -> pd.DataFrame:
+    """The deaths in every 100 of this band that each cause takes from each other one, by the last projected year."""
+    s = result.data.sex_index(sex)
+    weights, rates = band_weights(result.fit.data, s, ages), result.central[s]
+    return risk_transfer(rates[..., 0], rates[..., -1], weights, result.data.causes)

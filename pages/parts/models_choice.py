@@ -1,0 +1,59 @@
+"""The models on show, and their results."""
+
+import streamlit as st
+
+from mortcore.errors import MortcoreError
+from mortcore.models.registry import MODEL_NAMES, model_class
+from mortcore.scenario.engine import project
+from mortcore.scenario.model_comparison import under_model
+from mortcore.scenario.result import Result
+from pages.parts import state
+from pages.parts.text import plain
+from pages.parts.widgets import remembered, sex_picker
+
+_USUAL_RIVALS = ("lee-carter", "all-cause", "multinomial")
+
+
+def title_of(name: str) -> str:
+    """A model's name on screen."""
+    return model_class(name).title
+
+
+def show() -> tuple[dict[str, Result], str]:
+    """The controls. Returns the result of each chosen model that can be fitted, and the sex on show."""
+    scenario = state.scenario()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        names = remembered(
+            st.multiselect,
+            "Models to compare",
+            "compared_models",
+            list(dict.fromkeys([scenario.model.name, *_USUAL_RIVALS])),
+            options=MODEL_NAMES,
+            format_func=title_of,
+            help=f"Your scenario's model, {scenario.model.title}, keeps its settings. The others use their defaults.",
+        )
+        sex = sex_picker(state.selected())
+        judged = any(judgement.enabled for judgement in scenario.judgements) and remembered(
+            st.toggle,
+            "With my judgements",
+            "models_judged",
+            False,
+            help="Applies the scenario's judgements to every model. Off, each shows its own baseline.",
+        )
+    # One container whatever it holds, so that the tabs below keep their place.
+    with st.container():
+        return _results(names, judged), sex
+
+
+def _results(names: list[str], judged: bool) -> dict[str, Result]:
+    results = {}
+    for number, name in enumerate(names, start=1):
+        try:
+            with st.spinner(f"Fitting {title_of(name)} ({number} of {len(names)})", show_time=True):
+                results[name] = project(under_model(state.scenario(), name, judged), state.data())
+        except MortcoreError as error:
+            st.warning(f"**{title_of(name)} is left out.** {plain(error)}", icon=":material/block:")
+            continue
+        for warning in results[name].fit.warnings:
+            st.warning(f"**{title_of(name)}:** {plain(warning)}", icon=":material/warning:")
+    return results

@@ -1,0 +1,82 @@
+import pytest
+
+import mortcore as mc
+from mortcore.errors import ModelError
+from mortcore.models.multinomial import Multinomial
+from mortcore.scenario.engine import FITS
+from tests.made_up import from_rates, trending_rates
+
+TABS = ["Forecasts", "Fit to the past", "Residuals", "Inside a model", "Risk transfer", "Which model to use"]
+DATA = from_rates(trending_rates(shocks=0.02), seed=1, causes=("<b>Heart</b>", "Cancer", "Other"))
+TARGET = {"kind": "improvement", "cause": "Cancer", "rate": 0.2}
+
+
+def opened(open_page, data=DATA, **settings):
+    return open_page("models", data=data, scenario=mc.Scenario.checked({"paths": 200} | settings))
+
+
+def on_tab(page, tab):
+    page.session_state["tabs:models"] = tab
+    page.run()
+    assert not page.exception
+    assert not page.error
+    return page
+
+
+def tables(page):
+    return "".join(html.proto.body for html in page.get("html") if "<table" in html.proto.body)
+
+
+def charts(page):
+    return len(page.get("plotly_chart"))
+
+
+def test_each_tab_draws_only_its_own_charts(open_page):
+    page = opened(open_page, model="coda-multi")
+    counts = {tab: charts(on_tab(page, tab)) for tab in TABS}
+    assert counts.pop("Inside a model") >= 5
+    assert list(counts.values()) == [2, 0, 4, 2, 0]
+
+
+@pytest.mark.parametrize("data", [DATA.select(ages=(20, 64)), DATA.all_causes().select(sexes=["total"])])
+def test_young_ages_or_one_cause_work_on_every_tab(open_page, data):
+    page = opened(open_page, data)
+    said = " ".join(info.value for tab in TABS for info in on_tab(page, tab).info)
+    assert ("no life expectancy" if len(data.causes) > 1 else "no risk passes") in said
+
+
+def test_the_table_gives_the_librarys_life_expectancy_with_or_without_judgements(open_page):
+    page = opened(open_page, judgements=[TARGET])
+    fan = mc.run(
+        mc.Scenario.checked({"model": "multinomial", "paths": 200, "judgements": [TARGET]}), DATA
+    ).life_expectancy("female")
+    assert f"<td>{fan.baseline[-1]:.2f}</td>" in tables(page)
+    page.toggle(key="view:models_judged").set_value(True).run()
+    assert f"<td>{fan.central[-1]:.2f}</td>" in tables(page)
+
+
+def test_a_causes_name_stays_text(open_page):
+    page = opened(open_page)
+    page.selectbox(key="view:models_cause").set_value("<b>Heart</b>").run()
+    assert "&lt;b&gt;Heart" in tables(page)
+
+
+def test_one_models_refusal_does_not_hide_the_others(open_page, monkeypatch):
+    def refuse(self, data):
+        raise ModelError("Too few ages. Load more.")
+
+    FITS.clear()
+    monkeypatch.setattr(Multinomial, "_fit", refuse)
+    page = opened(open_page)
+    assert "Too few ages" in page.warning[0].value
+    assert charts(page) == 2
+    assert tables(page).count("Lee-Carter") == 2
+
+
+def test_a_model_can_be_adopted_even_with_none_on_show(open_page):
+    page = opened(open_page, judgements=[TARGET])
+    page.multiselect(key="view:compared_models").set_value([]).run()
+    assert "Choose one or more" in page.info[0].value
+    on_tab(page, "Which model to use").button(key="models_use:m7").click().run()
+    scenario = page.session_state["work"].scenario
+    assert (scenario.model.name, scenario.judgements[0].enabled) == ("m7", True)
