@@ -73,14 +73,16 @@ def _finding(result: Result, cause: int, signs: Symptoms) -> str:
 
 def _where(result: Result, cells: Bools) -> str:
     """'at ages 20-44 in males (first in 2029)', from a (sex, age, year) mask."""
-    return f"{_who(result.fit.data, cells.any(axis=2))} (first in {result.years[cells.any(axis=(0, 1)).argmax()]})"
+    return f"{_who(result.fit.data, np.any(cells, axis=2))} (first in {result.years[cells.any(axis=(0, 1)).argmax()]})"
 
 
 def _who(data: MortalityData, cells: Bools) -> str:
     """'at ages 1-4 and 20-44 in males', from a (sex, age) mask."""
     runs = [
         [age for age, _ in run]
-        for inside, run in groupby(zip(data.ages, cells.any(axis=0), strict=True), key=lambda pair: pair[1])
+        for inside, run in groupby(
+            zip(data.ages, np.any(cells, axis=0), strict=True), key=lambda pair: pair[1]
+        )
         if inside
     ]
     sexes = np.flatnonzero(cells.any(axis=1))
@@ -166,7 +168,7 @@ def _contrary_ages(result: Result) -> Iterator[Alert]:
             size = f"up to {abs(worst):,.0%} {'higher' if worst > 0 else 'lower'}"
             yield Alert(
                 f"Judgement {number} changes the whole trend of {causes}, which moves mortality the other way "
-                f"{_who(data, contrary.any(axis=1))}: it ends {size} than without it.",
+                f"{_who(data, np.any(contrary, axis=1))}: it ends {size} than without it.",
                 (
                     Remedy(
                         f"Apply judgement {number} to its own ages only",

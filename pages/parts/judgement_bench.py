@@ -2,13 +2,14 @@
 
 import datetime
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 
 import streamlit as st
 
 from mortcore.charts.judgements import causes_label
-from mortcore.phrases import at_age
-from mortcore.scenario.feedback import effects_table
+from mortcore.phrases import SEX_PLURAL, at_age
+from mortcore.scenario.feedback import effects_table, telling_year
 from mortcore.scenario.illustrations import illustrations
 from mortcore.scenario.judgements.base import Judgement, Stage
 from mortcore.scenario.judgements.kinds import KINDS
@@ -21,20 +22,14 @@ from pages.parts import judgement_edits as edits
 from pages.parts.text import plain
 from pages.parts.widgets import bound, sex_picker
 
-_MOST_UNSCROLLED = 3
+_MOST_IN_FULL = 3  # in a longer list, only the open judgement's card shows its sentence and controls
 
 
 def toolbar(baseline: Result) -> str:
     """Draw what adds to the list and what frames the page, and give the sex on show."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         adding, examples = st.container(width="content"), st.container(width="content")
-        st.button(
-            "Undo",
-            on_click=state.undo,
-            disabled=not state.can_undo(),
-            icon=":material/undo:",
-            help="Take back the last change.",
-        )
+        edits.undo_button()
         st.space("stretch")
         sex = sex_picker(baseline.data)
         jump_off = baseline.years[0]
@@ -54,7 +49,8 @@ def toolbar(baseline: Result) -> str:
         _kinds(baseline),
         format_func=lambda kind: f"**{KINDS[kind].title}** · {KINDS[kind].purpose}",
         key="add_judgement",
-        on_click=state.guarded(lambda: _add(st.session_state["add_judgement"], baseline, sex)),
+        on_click=state.guarded(_add),
+        args=(baseline, sex),
         type="primary",
         icon=":material/add:",
     )
@@ -62,7 +58,8 @@ def toolbar(baseline: Result) -> str:
         "Open an example",
         [illustration.name for illustration in illustrations()],
         key="open_example",
-        on_click=state.guarded(lambda: edits.open_illustration(st.session_state["open_example"], baseline)),
+        on_click=state.guarded(_open_example),
+        args=(baseline,),
         help="Made-up scenarios that show what judgements can say. One replaces your judgements; Undo brings them back.",
     )
     return sex
@@ -76,10 +73,10 @@ def show(baseline: Result, result: Result | None, sex: str) -> None:
         return
     shared = overlaps(judgements, result.fit.data, result.scenario.horizon) if result else []
     listing, bench = st.columns([1, 3], gap="medium")
-    with listing, st.container(height=640 if len(judgements) > _MOST_UNSCROLLED else "content", border=False):
-        effects = _effects(result, sex)
+    with listing:
+        effects = _effects(result, sex) if result else {}
         for place, judgement in enumerate(judgements):
-            _card(place, judgement, place == position, shared, effects.get(place + 1, ""))
+            _card(place, judgement, place == position, shared, effects.get(place, ""))
     judgement = judgements[position]
     with bench:
         with st.container(gap="xxsmall"):
@@ -101,8 +98,12 @@ def _kinds(baseline: Result) -> list[str]:
     return [kind for kind in KINDS if kind != "override" or baseline.fit.index is not None]
 
 
-def _add(kind: str, baseline: Result, sex: str) -> None:
-    edits.add(kind, baseline, sex)
+def _open_example(baseline: Result) -> None:
+    edits.open_illustration(st.session_state["open_example"], baseline)
+
+
+def _add(baseline: Result, sex: str) -> None:
+    edits.add(st.session_state["add_judgement"], baseline, sex)
     st.session_state["tabs:judgements"] = "Workbench"
 
 
@@ -124,14 +125,17 @@ def _invitation(baseline: Result, sex: str) -> None:
             column.caption(KINDS[kind].purpose)
 
 
-def _effects(result: Result | None, sex: str) -> dict[int, str]:
-    if result is None or not (ages := headline_ages(result)):
-        return {}
-    return {
-        number: f"{effect:+z.2f} years {at_age(ages[0])} in {result.years[-1]}"
-        for number, effect in effects_table(result)[sex, ages[0]].items()
-        if not math.isnan(effect)
-    }
+def _effects(result: Result, viewed: str) -> dict[int, str]:
+    """By position, the effect of each judgement that has one, for its own sex or else the one on show."""
+    table, effects = cache(partial(effects_table, result)), {}
+    for position, judgement in enumerate(result.scenario.judgements):
+        if judgement.enabled and judgement.stage is not Stage.FAN:
+            year, sex = telling_year(result, judgement), judgement.sex or viewed
+            for age in headline_ages(result)[:1]:
+                if not math.isnan(effect := table(year)[sex, age].iloc[position]):
+                    whose = f", {SEX_PLURAL[sex]}" * (sex != viewed)
+                    effects[position] = f"{effect:+z.2f} years {at_age(age)} in {year}{whose}"
+    return effects
 
 
 def _card(position: int, judgement: Judgement, is_open: bool, shared: Sequence[Overlap], effect: str) -> None:
@@ -146,19 +150,21 @@ def _card(position: int, judgement: Judgement, is_open: bool, shared: Sequence[O
             width="stretch",
             wrap=True,
         )
-        st.caption(plain(judgement.sentence()))
         st.markdown(" ".join(_badges(number, judgement, shared, effect)))
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        if count > _MOST_IN_FULL and not is_open:
+            return
+        st.caption(plain(judgement.sentence()))
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             bound(
                 st.toggle,
                 "On" if judgement.enabled else "Off",
                 f"enabled:{position}",
                 judgement.enabled,
                 lambda on: edits.edit(position, enabled=on),
-                width="stretch",
                 help="Switched off, it stays on record but changes no number.",
             )
-            actions = {
+            st.space("stretch")
+            actions: dict[str, tuple[Callable[..., None], tuple[int, ...], bool, str]] = {
                 "Up": (edits.move, (position, -1), position == 0, "Where two overlap, the lower one wins."),
                 "Down": (
                     edits.move,
@@ -184,7 +190,9 @@ def _badges(number: int, judgement: Judgement, shared: Sequence[Overlap], effect
     badges = [":green-badge[Approved]" if judgement.status == "approved" else ":gray-badge[Draft]"]
     if judgement.review_date and judgement.review_date <= datetime.date.today():
         badges.append(":red-badge[Review due]")
-    if effect and judgement.enabled and judgement.stage is not Stage.FAN:
+    if not judgement.enabled:
+        badges.append(":gray-badge[Switched off]")
+    if effect:
         badges.append(f":blue-badge[{effect}]")
     if winners := [str(overlap.over) for overlap in shared if overlap.under == number and overlap.replaces]:
         badges.append(f":orange-badge[Gives way to {', '.join(winners[:4])}{'…' * (len(winners) > 4)}]")

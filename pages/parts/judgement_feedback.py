@@ -67,16 +67,16 @@ def _reading(judgement: Judgement, stands: Standing) -> str:
     if math.isnan(stands.target):
         return ""
     first, last = stands.years
+    if judgement.stage is Stage.LIMIT and stands.target == stands.model:
+        return f"The model's own path ends within this {judgement.kind}. {stands.against_fan()}"
     period = f"From {first} to {last}" if first < last else f"In {first}"
+    pace = trend_phrase(stands.target).removesuffix("" if first < last else " a year")
     shorter = (
         ", the longest that the data hold"
         if len(stands.past) > 0 and stands.past_length <= last - first
         else ""
     )
-    text = (
-        f"{period} mortality {trend_phrase(stands.target)}: {stands.against_history()}{shorter}. "
-        f"{stands.against_fan()}"
-    )
+    text = f"{period} mortality {pace}: {stands.against_history()}{shorter}. {stands.against_fan()}"
     if judgement.enabled and abs(stands.scenario - stands.target) > _SAME_TREND:
         text += f" With the other judgements it {trend_phrase(stands.scenario)}."
     return text

@@ -35,13 +35,7 @@ def toolbar(result: Result) -> Scope:
         )
         with st.popover("Collect by spreadsheet", icon=":material/table:"):
             _spreadsheet(result, question, list(asked))
-        st.button(
-            "Undo",
-            on_click=state.undo,
-            disabled=not state.can_undo(),
-            icon=":material/undo:",
-            help="Take back the last change.",
-        )
+        judgement_edits.undo_button()
     return question
 
 

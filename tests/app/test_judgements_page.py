@@ -91,6 +91,15 @@ def test_the_record_is_kept_and_an_approval_lapses_with_a_change(bench):
     assert open_tab(page, "Log").table[0].value["Rationale"].tolist() == [plain("**Not bold**")]
 
 
+def test_whoever_is_signed_in_becomes_the_author_of_what_they_change(bench):
+    page = bench(TARGET | {"author": "First"})
+    page.session_state["work"].view |= {"author": "Second", "signed_in": True}
+    control(page.run().segmented_control, "status").set_value("approved").run()
+    assert (judgements(page)[0].author, control(page.text_input, "author").disabled) == ("First", True)
+    control(page.number_input, "rate").set_value(4).run()
+    assert judgements(page)[0].author == "Second"
+
+
 def test_a_faulty_judgement_can_be_mended_where_it_is(bench):
     page = bench(TARGET | {"ages": [22, 54], "cause": "Gout"})
     assert "cut through the age group" in page.error[0].value

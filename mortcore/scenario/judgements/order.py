@@ -10,6 +10,16 @@ from mortcore.data.mortality_data import MortalityData
 from mortcore.errors import MortcoreError, ScenarioError
 from mortcore.phrases import SEX_PLURAL, listed
 from mortcore.scenario.judgements.base import Judgement, Stage
+from mortcore.scenario.judgements.level import Height
+from mortcore.scenario.judgements.scope import EVERY_CAUSE, Scope
+from mortcore.scenario.judgements.shock import Shock
+
+_VERBS = {
+    Stage.TREND: "replaces",
+    Stage.SHOCK: "comes on top of",
+    Stage.LIMIT: "has the last word over",
+    Stage.FAN: "replaces the volatility of",
+}
 
 
 @dataclass(frozen=True)
@@ -55,10 +65,11 @@ def acting_order(judgements: Sequence[Judgement], data: MortalityData, horizon: 
     for number, judgement in sorted(enabled, key=lambda pair: pair[1].stage):
         new = _placed(number, judgement, data, horizon)
         # One that ends before another begins goes first, so that both are met whatever the list's order.
+        # A shock never does, or the later trend would start from its peak and keep it for good.
         position = len(order)
         for index, other in reversed(list(enumerate(order))):
-            if other.judgement.stage is judgement.stage and other.meets(new):
-                if other.years[0] <= new.years[1]:
+            if other.meets(new):
+                if other.years[0] <= new.years[1] or judgement.stage in (Stage.SHOCK, Stage.FAN):
                     break
                 position = index
         order.insert(position, new)
@@ -69,19 +80,11 @@ def overlaps(judgements: Sequence[Judgement], data: MortalityData, horizon: int)
     """Every pair of enabled judgements of which one changes what the other says."""
     found = []
     for under, over in combinations(acting_order(judgements, data, horizon), 2):
-        years = max(under.years[0], over.years[0]), min(under.years[1], over.years[1])
-        if (
-            years[0] <= years[1]
-            and under.meets(over)
-            and (verb := _relation(under.judgement, over.judgement))
-        ):
-            sentence = (
-                f"Judgement {over.number} {verb} judgement {under.number} for {_shared(under, over, data)}"
-            )
-            span = f"in {years[0]}" if years[0] == years[1] else f"from {years[0]} to {years[1]}"
-            found.append(
-                Overlap(under.number, over.number, years, verb.startswith("replaces"), f"{sentence}, {span}.")
-            )
+        if under.meets(over) and (relation := _relation(under, over)):
+            verb, years = relation
+            where = f"{_shared(under, over, data)}, {Scope(cause=EVERY_CAUSE, years=years).period()}"
+            sentence = f"Judgement {over.number} {verb} judgement {under.number} for {where}."
+            found.append(Overlap(under.number, over.number, years, verb.startswith("replaces"), sentence))
     return found
 
 
@@ -99,12 +102,21 @@ def _placed(number: int, judgement: Judgement, data: MortalityData, horizon: int
         )
 
 
-def _relation(under: Judgement, over: Judgement) -> str | None:
-    if over.stage is Stage.FAN:
-        return "replaces the volatility of" if under.sets_volatility else None
-    return {Stage.TREND: "replaces", Stage.SHOCK: "comes on top of", Stage.LIMIT: "has the last word over"}[
-        over.stage
-    ]
+def _relation(under: Placed, over: Placed) -> tuple[str, tuple[int, int]] | None:
+    """What the one that acts later does to the other, and in which years."""
+    later = over.judgement
+    tail = later.tail() if isinstance(later, Shock) else 0
+    years = max(under.years[0], over.years[0]), min(under.years[1], over.years[1] + tail)
+    if years[0] > years[1]:
+        lasting_shift = later.stage in (Stage.TREND, Stage.LIMIT) and over.years[1] < under.years[0]
+        return (
+            ("shifts the level of", under.years)
+            if lasting_shift and isinstance(under.judgement, Height)
+            else None
+        )
+    if later.stage is Stage.FAN and not under.judgement.sets_volatility:
+        return None
+    return _VERBS[later.stage], years
 
 
 def _shared(one: Placed, other: Placed, data: MortalityData) -> str:

@@ -43,6 +43,10 @@ class Shock(Ranged):
         """The years at full size."""
         return self.years or (jump_off + 1, jump_off + 1)
 
+    def tail(self) -> int:
+        """For how many years after its last the gap to the trend is still 1% or more."""
+        return int(self.half_life * np.log2(max(abs(self.size) / 0.01, 1)))
+
     def shown(self, value: float) -> str:
         """See `Ranged.shown`."""
         return f"{percent(abs(value))} {'below' if value < 0 else 'above'} trend"

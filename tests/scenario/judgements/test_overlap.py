@@ -64,6 +64,27 @@ def test_only_judgements_on_the_same_rates_overlap(judged, other, count):
     assert len(sentences(judged(FAST, other))) == count
 
 
+def test_a_level_is_met_after_a_cap_on_earlier_years_or_else_the_overlap_is_shown(judged, band):
+    level = {"kind": "level", "factor": 0.5, "years": [2025, 2032]}
+    cap = {"kind": "cap", "factor": 0.6, "years": [2018, 2024]}
+    result = judged(level, cap)
+    rates = band(result)
+    assert ([rates[2024] / rates[2017], rates[2032] / rates[2017]], sentences(result)) == (
+        approx([0.6, 0.5]),
+        [],
+    )
+    assert "Judgement 2 shifts the level of judgement 1" in " ".join(sentences(judged(level, cap, SHOCK)))
+
+
+def test_a_shock_dies_away_under_a_target_that_starts_after_it(judged, band):
+    shock = {"kind": "shock", "size": 0.1, "years": [2020, 2020], "half_life": 1}
+    result = judged(shock, SLOW | {"years": [2021, 2032]})
+    assert band(result)[2032] / band(result)[2017] == approx(0.98**3 * 0.99**12 * (1 + 0.1 / 2**12))
+    assert sentences(result) == [
+        "Judgement 1 comes on top of judgement 2 for A at all ages, from 2021 to 2023."
+    ]
+
+
 def test_the_later_volatility_replaces_the_earlier(judged):
     result = judged({"kind": "volatility", "factor": 5}, {"kind": "volatility", "factor": 2})
     assert_allclose(result.adjusted.volatility[:, 0, :, 1:], 2)
