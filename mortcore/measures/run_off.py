@@ -85,9 +85,11 @@ def _worth(payment: Payment, rates: Floats, q: Floats, discount: float) -> Float
         return 1.0
     if payment != "continuous":
         return discount * (q if payment == "death" else 1 - q)
+    # At the last age q is 1 whatever the rate, and a tiny rate must not make that year last for centuries.
+    lived = np.minimum(q / rates, 1)
     if discount == 1:
-        return q / rates
-    return q / rates * _mean_survival(rates - float(np.log(discount))) / _mean_survival(rates)
+        return lived
+    return lived * _mean_survival(rates - float(np.log(discount))) / _mean_survival(rates)
 
 
 def _mean_survival(force: Floats) -> Floats:

@@ -51,7 +51,7 @@ def ungroup_rates(rates: Floats, groups: Sequence[AgeGroup], exposure: Floats) -
 
 def ungroup_counts(counts: Floats, groups: Sequence[AgeGroup]) -> Floats:
     """(single age) from positive (group) totals, such as exposures."""
-    return ungroup(counts / [group.width for group in groups], groups)
+    return ungroup(counts / np.array([group.width for group in groups]), groups)
 
 
 def _extended(values: Floats) -> Floats:

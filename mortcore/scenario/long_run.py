@@ -12,10 +12,9 @@ from mortcore.measures.run_off import RatesAt
 from mortcore.measures.single_age_table import years_left
 from mortcore.phrases import listed
 from mortcore.scenario.alert import Alert
+from mortcore.scenario.document import pinned
 from mortcore.scenario.engine import project
 from mortcore.scenario.guardrails import guardrails
-from mortcore.scenario.judgements.base import Judgement
-from mortcore.scenario.judgements.level import Level
 from mortcore.scenario.judgements.resolve import LONGEST_HORIZON
 from mortcore.scenario.result import Result
 from mortcore.scenario.simulation import LOG_CEILING, LOG_FLOOR
@@ -58,10 +57,9 @@ def long_run(result: Result, last_step: int, beyond: Beyond = "trend") -> tuple[
     paths = min(scenario.paths, max(int(_MOST_CELLS / cells) // 1000 * 1000, _FEWEST_PATHS))
     if (horizon, paths) == (own, scenario.paths):
         return result, Basis(_assumption(result, result, last_step), paths, result.years[-1])
-    span = (result.years[1], result.years[-1])
-    judgements = tuple(j.changed(years=span) if _ends_at_horizon(j) else j for j in scenario.judgements)
+    carried = pinned(scenario, result.years[0]).changed(horizon=horizon, paths=paths)
     try:
-        longer = project(scenario.changed(horizon=horizon, paths=paths, judgements=judgements), result.loaded)
+        longer = project(carried, result.loaded)
     except MortcoreError as error:
         raise ScenarioError(
             f"The scenario cannot be carried on to {result.years[0] + horizon}. {error} "
@@ -69,7 +67,7 @@ def long_run(result: Result, last_step: int, beyond: Beyond = "trend") -> tuple[
         ) from None
     # Remedies carry the judgements' records, so those belong in the key.
     alerts, runaways = (
-        MEASURES.get((longer.key, judgements, "checks"), lambda: _checks(longer))
+        MEASURES.get((longer.key, carried.judgements, "checks"), lambda: _checks(longer))
         if horizon > own
         else ((), ())
     )
@@ -138,21 +136,14 @@ def _assumption(result: Result, longer: Result, last_step: int) -> str:
     level = " Rates stay level after that." if last_step > longer.scenario.horizon else ""
     sentences = [f"The model's trends are carried on past {end}, to {far}.{level}"]
     enabled = [(number, j) for number, j in enumerate(result.scenario.judgements, start=1) if j.enabled]
-    # A span that grows with the horizon belongs to a judgement with no end.
-    lasting = [
-        str(number)
-        for number, j in enabled
-        if not _ends_at_horizon(j) and j.span(result.years[0], 1) != j.span(result.years[0], 2)
-    ]
+    lasting = [str(number) for number, j in enabled if j.lasts and j.years is None]
     if lasting:
         sentences.append(
             f"With no end year, judgement{'s' * (len(lasting) > 1)} {listed(lasting)} will hold throughout."
         )
     if len(lasting) < len(enabled):
-        sentences.append("Where a judgement ends, the model's trend resumes from the level reached.")
+        sentences.append(
+            f"{'Other judgements' if lasting else 'Judgements'} end with their own years, or by {end} if they have none; "
+            "the model's trend resumes from the level reached."
+        )
     return " ".join(sentences)
-
-
-def _ends_at_horizon(judgement: Judgement) -> bool:
-    """Whether it aims at the projection's last year, so that a longer horizon would change what it says."""
-    return judgement.years is None and (judgement.by_drift or isinstance(judgement, Level))

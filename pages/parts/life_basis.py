@@ -13,14 +13,18 @@ def warn(basis: Basis, figures: str) -> None:
     """The longer projection's worst warning, with the others and their remedies a click away."""
     with st.container():
         if basis.alerts:
-            with st.container(horizontal=True, vertical_alignment="center"):
+            words, button = st.columns([7, 1], vertical_alignment="center")
+            with words:
                 st.warning(
                     f"**Do not rely on {figures}: the scenario is implausible by {basis.last_year}.** "
                     + plain(basis.alerts[0].finding),
                     icon=":material/warning:",
                 )
-                with st.popover("Mend it", icon=":material/build:", help="Every warning, and its remedies."):
-                    _remedies(basis)
+            with (
+                button,
+                st.popover("Mend it", icon=":material/build:", help="Every warning, and its remedies."),
+            ):
+                _remedies(basis)
         if basis.baseline_runaways:
             names = listed(basis.baseline_runaways)
             st.caption(

@@ -93,11 +93,8 @@ def _gap(result: Result, choice: Choice, period: Fan) -> str:
 
 def _table(title: str, table: pd.DataFrame) -> None:
     st.markdown(f"**{title}**")
+    shown = table.rename(columns={"baseline": "Baseline", "central": "Scenario"})
     st.dataframe(
-        table.rename(columns={"baseline": "Baseline", "central": "Scenario"}).rename_axis(
-            table.index.name.capitalize()
-        ),
-        column_config={
-            place: st.column_config.NumberColumn(format="%.2f") for place in range(1, table.shape[1] + 1)
-        },
+        shown.rename_axis(table.index.name.capitalize()),
+        column_config={name: st.column_config.NumberColumn(format="%.2f") for name in shown},
     )

@@ -40,6 +40,7 @@ def show() -> dict[str, Policies] | None:
             TEMPLATE,
             "policies.csv",
             "text/csv",
+            on_click="ignore",
             type="tertiary",
             icon=":material/download:",
         )

@@ -78,9 +78,10 @@ def show(result: Result, choice: Choice) -> None:
     st.caption(plain(" ".join([valuation.basis.assumption, *valuation.notes])))
     st.download_button(
         "Download these values",
-        lambda: csv_bytes(with_caveat(valuation.table(), result.data.caveat), european=False),
+        csv_bytes(with_caveat(valuation.table(), result.data.caveat)),
         "policy_values.csv",
         "text/csv",
+        on_click="ignore",
         icon=":material/download:",
         help="Every percentile at full precision, with the contract, the assumptions and any warnings.",
     )

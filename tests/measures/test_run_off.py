@@ -82,6 +82,10 @@ def test_everyone_dies_exactly_once(force, shock):
     assert value(lambda *_: force, 0, shock, payment="death", interest=0) == pytest.approx(1)
 
 
+def test_nobody_outlives_the_table():
+    assert value(lambda *_: 1e-9, 100, payment="continuous", interest=0) == pytest.approx(21)
+
+
 def test_a_life_moves_along_the_diagonal():
     found = value(lambda step, ages: 0.01 * step + 0.001 * ages, 50, interest=0, term=3)
     assert found == pytest.approx(1 + np.exp(-0.05) + np.exp(-0.05 - 0.061))
