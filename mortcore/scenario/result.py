@@ -17,6 +17,7 @@ from mortcore.scenario.alert import Alert
 from mortcore.scenario.bands import band_weights
 from mortcore.scenario.document import Scenario
 from mortcore.scenario.fan import Fan, percentiles_of
+from mortcore.scenario.judgements.base import RECORD_FIELDS
 from mortcore.scenario.judgements.resolve import Adjusted
 from mortcore.scenario.simulation import LOG_CEILING, LOG_FLOOR, Simulation
 
@@ -53,7 +54,11 @@ class Result:
     @cached_property
     def key(self) -> Hashable:
         """Identifies these numbers, for caches."""
-        return self.fit_key, self.scenario.model_dump_json(include={"horizon", "paths", "seed", "judgements"})
+        scenario = self.scenario
+        substance = tuple(
+            judgement.model_dump_json(exclude=set(RECORD_FIELDS)) for judgement in scenario.judgements
+        )
+        return self.fit_key, scenario.horizon, scenario.paths, scenario.seed, substance
 
     @cached_property
     def years(self) -> tuple[int, ...]:

@@ -60,6 +60,7 @@ def enter(title: str, purpose: str = "") -> None:
         # On a server's first request for /some_page, Streamlit runs that file alone and skips app.py.
         run()
         st.stop()
+    st.session_state["page"] = title
     data = state.data()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(title, help=purpose or None, anchor=False, width="content")

@@ -20,7 +20,7 @@ from mortcore.scenario.trends import headline_ages
 from pages.parts import judgement_editor, judgement_feedback, state
 from pages.parts import judgement_edits as edits
 from pages.parts.text import plain
-from pages.parts.widgets import bound, sex_picker
+from pages.parts.widgets import bound, sex_picker, undo_button
 
 _MOST_IN_FULL = 3  # in a longer list, only the open judgement's card shows its sentence and controls
 
@@ -29,7 +29,7 @@ def toolbar(baseline: Result) -> str:
     """Draw what adds to the list and what frames the page, and give the sex on show."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         adding, examples = st.container(width="content"), st.container(width="content")
-        edits.undo_button()
+        undo_button()
         st.space("stretch")
         sex = sex_picker(baseline.data)
         jump_off = baseline.years[0]

@@ -4,8 +4,6 @@ import datetime
 from collections.abc import Sequence
 from typing import Any
 
-import streamlit as st
-
 from mortcore.errors import MortcoreError
 from mortcore.scenario.drafts import first_draft
 from mortcore.scenario.engine import project
@@ -101,17 +99,6 @@ def open_illustration(name: str, result: Result) -> None:
     state.carry_over(illustrated(state.scenario(), illustration, result.years[0]))
     state.tell(f"{illustration.description}{' Undo brings your own judgements back.' * had_some}")
     open_at(0)
-
-
-def undo_button() -> None:
-    """Draw the button that takes back the last change."""
-    st.button(
-        "Undo",
-        on_click=state.undo,
-        disabled=not state.can_undo(),
-        icon=":material/undo:",
-        help="Take back the last change.",
-    )
 
 
 def commit(judgements: Sequence[Judgement]) -> None:

@@ -12,7 +12,7 @@ from mortcore.scenario.panel import questions
 from mortcore.scenario.panel_sheet import read_opinions, template
 from mortcore.scenario.result import Result
 from pages.parts import judgement_edits, judgement_scope, state
-from pages.parts.widgets import bound
+from pages.parts.widgets import bound, undo_button
 
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _SUSPICIOUSLY_SMALL = 0.001
@@ -35,7 +35,7 @@ def toolbar(result: Result) -> Scope:
         )
         with st.popover("Collect by spreadsheet", icon=":material/table:"):
             _spreadsheet(result, question, list(asked))
-        judgement_edits.undo_button()
+        undo_button()
     return question
 
 

@@ -10,7 +10,7 @@ from mortcore.scenario.trends import headline_ages
 from pages.parts import frame, state
 from pages.parts.live_chart import live_chart
 from pages.parts.text import plain
-from pages.parts.widgets import remembered
+from pages.parts.widgets import remembered, undo_button
 
 
 def show(result: Result, sex: str, cause: str, ages: Band | None) -> None:
@@ -70,13 +70,7 @@ def _in_force(result: Result) -> None:
                     f"Shading holds 50%, 80% and 95% of {result.scenario.paths:,} simulated futures. {record or ''}"
                 )
             )
-        st.button(
-            "Undo",
-            on_click=state.undo,
-            disabled=not state.can_undo(),
-            icon=":material/undo:",
-            help="Take back the last change.",
-        )
+        undo_button()
         st.button(
             "Reset to baseline",
             on_click=state.edit,

@@ -16,6 +16,7 @@ from pages.parts import state
 from pages.parts.text import plain
 
 T = TypeVar("T")
+_LIMITS = ("min_value", "max_value", "step")
 SEX_LABELS = {"female": "Female", "male": "Male", "total": "Both sexes"}
 
 
@@ -31,8 +32,12 @@ def bound(
 
     `optional=True` lets a number be left empty, as None.
     """
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+    # On another page, or with other limits, it is a new widget that must be told its value. Telling it on every
+    # run would wipe out what the visitor is typing.
+    form = (st.session_state.get("page"), label, *options.get("options", ()), *map(options.get, _LIMITS))
+    forms = st.session_state.setdefault("widget forms", {})
+    if key not in st.session_state or st.session_state[key] != value or forms.get(key) != form:
+        st.session_state[key], forms[key] = value, form
     if options.pop("optional", False):
         options["value"] = None
     if widget in (st.slider, st.select_slider) and isinstance(value, tuple):
@@ -110,6 +115,17 @@ def band_picker(
         **options,
     )
     return band
+
+
+def undo_button() -> None:
+    """The button that takes back the last change."""
+    st.button(
+        "Undo",
+        on_click=state.undo,
+        disabled=not state.can_undo(),
+        icon=":material/undo:",
+        help="Take back the last change.",
+    )
 
 
 def chart(figure: go.Figure, key: str) -> None:
