@@ -73,8 +73,15 @@ def _overlay(
             "hoverinfo": "skip",
         }
         traces.append(label | bar)
-    layout = {"hovermode": "x unified", "hoverlabel": {"namelength": -1}}
-    years = {"range": [history.index[0], end + gap * (len(fans) + 1)]}
+    layout: Trace = {"hovermode": "x unified", "hoverlabel": {"namelength": -1}}
+    # The bars stand past the last year, where a tick would give them a wrong date.
+    step = 5 * (1 + (end - history.index[0]) // 40)
+    ticks = [year for year in range(history.index[0], end + 1) if year % step == 0]
+    years = {"range": [history.index[0], end + gap * (len(fans) + 1)], "tickvals": ticks}
+    corner = {"x": 1, "y": 1, "xref": "paper", "yref": "paper", "xanchor": "right", "yanchor": "bottom"}
+    layout["annotations"] = [
+        corner | {"text": f"95% ranges, {end}", "showarrow": False, "font": {"size": 11}}
+    ]
     return figure(traces, title, "", unit, 370 + 20 * (len(fans) // 2), xaxis=years, **layout)
 
 

@@ -1,6 +1,6 @@
 """Compositional models: an all-cause forecast, divided among causes by projected shares.
 
-After Piveteau and Tomas (2018), with the trend for each cause of Kjærgaard et al. (2019).
+docs/models/compositional.md gives the source, and where this departs from it.
 """
 
 from collections.abc import Iterator, Sequence

@@ -30,6 +30,7 @@ def show() -> tuple[dict[str, Result], str]:
             list(dict.fromkeys([scenario.model.name, *_USUAL_RIVALS])),
             options=MODEL_NAMES,
             format_func=title_of,
+            wrap=True,
             help=f"Your scenario's model, {scenario.model.title}, keeps its settings. The others use their defaults.",
         )
         sex = sex_picker(state.selected())
