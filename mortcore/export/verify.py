@@ -25,7 +25,10 @@ from mortcore.scenario.engine import run
 from mortcore.version import __version__
 
 # Paths are in single precision, whose last digits depend on the processor and on NumPy's version.
-RELATIVE, ABSOLUTE = 1e-5, 1e-9
+RELATIVE = 1e-5
+# A difference, such as an improvement or an effect, carries the rounding of its terms however near zero it is.
+_OF_DIFFERENCES = ("improvement_", "judgements", "parameters")
+_LEAST_DIFFERENCE, _LEAST_RATE = 1e-6, 1e-9
 _COMPARED = (".csv", ".xml")
 _LONGEST_LINE = 1_000_000
 
@@ -36,7 +39,7 @@ class Outcome(StrEnum):
     IDENTICAL = "Identical"
     ROUNDING = "Same but for rounding"
     INTACT = "Checksum matches"
-    UNCONFIRMED = "Checksum matches, figures not confirmed"
+    UNCONFIRMED = "Figures not confirmed"
     DIFFERENT = "Does not reproduce"
     ALTERED = "Altered"
     MISSING = "Missing"
@@ -131,13 +134,11 @@ def _check(archive: Archive, manifest: Manifest, name: str, again: ExportFile | 
         if _digest(fresh) == manifest.files[name].sha256:
             return FileCheck(name, Outcome.IDENTICAL)
         if not name.endswith(_COMPARED):
-            detail = "Built again here, it has other bytes, as it may on another computer."
+            detail = "Its checksum matches, but a rebuilt copy differs."
             return FileCheck(name, Outcome.UNCONFIRMED, detail)
         fresh.seek(0)
         with archive.open(name) as stream:
-            detail = _first_difference(
-                stream, fresh, "," if manifest.european and name.endswith(".csv") else "."
-            )
+            detail = _first_difference(stream, fresh, name, manifest.european)
     return FileCheck(name, Outcome.DIFFERENT if detail else Outcome.ROUNDING, detail)
 
 
@@ -148,8 +149,10 @@ def _digest(stream: IO[bytes]) -> str:
     return digest.hexdigest()
 
 
-def _first_difference(stated: IO[bytes], computed: IO[bytes], mark: str) -> str:
+def _first_difference(stated: IO[bytes], computed: IO[bytes], name: str, european: bool) -> str:
     """Where two texts first differ by more than rounding; empty if nowhere."""
+    mark = "," if european and name.endswith(".csv") else "."
+    least = _LEAST_DIFFERENCE if name.startswith(_OF_DIFFERENCES) else _LEAST_RATE
     number = re.compile(rf"(-?\d+(?:[{mark}]\d+)?(?:e[-+]?\d+)?)")
     for at, lines in enumerate(zip_longest(_lines(stated), _lines(computed), fillvalue=""), start=1):
         if lines[0] == lines[1]:
@@ -160,7 +163,7 @@ def _first_difference(stated: IO[bytes], computed: IO[bytes], mark: str) -> str:
             return f"Line {at:,} is not what the scenario gives."
         for said, found in zip(theirs[1::2], ours[1::2], strict=True):
             a, b = (float(text.replace(mark, ".")) for text in (said, found))
-            if not math.isclose(a, b, rel_tol=RELATIVE, abs_tol=ABSOLUTE):
+            if not math.isclose(a, b, rel_tol=RELATIVE, abs_tol=least):
                 return f"Line {at:,} has {said[:30]} where the scenario gives {found}."
     return ""
 

@@ -9,6 +9,8 @@ from mortcore.export.contents import Contents
 from mortcore.scenario.single_ages import single_age_rates
 from tests.made_up import from_rates, trending_rates
 
+pytestmark = pytest.mark.filterwarnings("ignore:The inplace keyword::pymort.XML")
+
 
 def numbers(grid):
     return grid.set_index("age").drop(columns="definition")
@@ -40,7 +42,6 @@ def test_without_a_judgement_there_is_no_separate_baseline(made):
     assert names == ["q_female.csv", "improvement_female.csv", "q_male.csv", "improvement_male.csv"]
 
 
-@pytest.mark.filterwarnings("ignore:The inplace keyword")
 @pytest.mark.parametrize("name", ["q_female", "improvement_male_baseline"])
 def test_pymort_reads_back_the_grid(judged, content, table, name):
     grid = table(judged, f"{name}.csv")

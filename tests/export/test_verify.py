@@ -88,6 +88,14 @@ def test_a_new_checksum_hides_no_changed_input_or_text(files, name, old, new, ca
     )
 
 
+@pytest.mark.parametrize(("value", "passes"), [(b"3e-9", True), (b"0.00001", False)])
+def test_an_improvement_near_zero_is_judged_by_its_absolute_error(judged, value, passes):
+    files = exported(judged, ["tables"])
+    files["improvement_male.csv"] = files["improvement_male.csv"].replace(b"\n120,0,", b"\n120,%s," % value)
+    found = {file.name: file.outcome for file in verify(zipped(with_new_checksums(files))).files}
+    assert found["improvement_male.csv"] == (Outcome.ROUNDING if passes else Outcome.DIFFERENT)
+
+
 def test_a_rewritten_manifest_hides_no_lost_file_or_row(files):
     fewer = {name: content for name, content in files.items() if name != "judgements.csv"}
     fewer["rates.csv"] = b"".join(files["rates.csv"].splitlines(keepends=True)[:-1])
