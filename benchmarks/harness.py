@@ -21,15 +21,23 @@ def streamlit_run(script: Path) -> tuple[str, ...]:
     return sys.executable, "-m", "streamlit", "run", str(script), "--server.headless=true", "--server.port"
 
 
-@contextmanager
-def serving(command: Sequence[str] = DASHBOARD, folder: Path | None = None) -> Iterator[tuple[str, int]]:
-    """Run `command` with a port added, and an empty library. Gives its address and its process id."""
+def free_port() -> int:
+    """A loopback port that nothing listens on."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serving(
+    command: Sequence[str] = DASHBOARD, folder: Path | None = None, port: int | None = None
+) -> Iterator[tuple[str, int]]:
+    """Run `command` with a port added, in `folder` and with its library there. Gives its address and process id."""
+    port = port or free_port()
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as empty:
+        home = str(folder or empty)
         server = subprocess.Popen(
             [*command, str(port)],
-            cwd=folder or Path(__file__).parents[1],
+            cwd=home,
             env=os.environ | {"MORTCORE_HOME": home},
             stdout=subprocess.DEVNULL,
         )

@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from pages.parts import frame, judgement_edits, panel_answers, panel_pool, panel_question
+from pages.parts import frame, judgement_edits, panel_answers, panel_pool, panel_question, saved_work
 
 frame.enter(
     "Panel", "Ask several experts the same question, see where they differ, and adopt their pooled view."
 )
+saved_work.collect_opinions()
 result = judgement_edits.baseline()
 question = panel_question.toolbar(result)
 

@@ -121,21 +121,34 @@ def rate_fan(
 def life_expectancy_lines(results: Mapping[str, Result], sex: str, age: int, height: int = 380) -> go.Figure:
     """The central life expectancy of several named results, over the first one's history."""
     history = expectancy_history(next(iter(results.values())), sex, age)
-    traces: list[Trace] = [
-        {"x": list(history.index), "y": history.to_numpy(), "name": "History", "line": theme.HISTORY_LINE}
+    paths = {
+        name: pd.Series(result.expectancy_of(result.central, sex, [age])[0], index=result.years)
+        for name, result in results.items()
+    }
+    return central_lines(history, paths, f"Life expectancy {at_age(age)}, {SEX_PLURAL[sex]}", "Years", height)
+
+
+def central_lines(
+    history: pd.Series, paths: Mapping[str, pd.Series], title: str, unit: str, height: int = 380
+) -> go.Figure:
+    """Named projections by year, after one history."""
+    lines = [("History", history, theme.HISTORY_LINE)]
+    for (name, path), colour in zip(
+        paths.items(), (theme.SCENARIO, *theme.PALETTE[::3], *theme.PALETTE), strict=False
+    ):
+        lines.append((name, path, {"color": colour, "width": 3}))
+    traces = [
+        {
+            "x": list(path.index),
+            "y": path.to_numpy(),
+            "name": literal(name),
+            "line": line,
+            "mode": "lines",
+            "hovertemplate": "%{y:.2f}",
+        }
+        for name, path, line in lines
     ]
-    for (name, result), colour in zip(results.items(), (theme.SCENARIO, *theme.PALETTE * 2), strict=False):
-        (central,) = result.expectancy_of(result.central, sex, [age])
-        traces.append(
-            {"x": result.years, "y": central, "name": literal(name), "line": {"color": colour, "width": 3}}
-        )
-    return figure(
-        [trace | {"mode": "lines", "hovertemplate": "%{y:.2f}"} for trace in traces],
-        f"Life expectancy {at_age(age)}, {SEX_PLURAL[sex]}",
-        y="Years",
-        height=height,
-        hovermode="x unified",
-    )
+    return figure(traces, title, y=unit, height=height, hovermode="x unified")
 
 
 def _excluded(result: Result) -> list[Trace]:

@@ -49,6 +49,22 @@ def adapt(scenario: Scenario, data: MortalityData) -> tuple[Scenario, list[str]]
     return adapted.changed(judgements=tuple(judgements)), changes
 
 
+def transplant(scenario: Scenario, data: MortalityData) -> tuple[Scenario, list[str]]:
+    """Like `adapt`, for other data: parts of the selection that they cannot give are set aside too."""
+    kept, changes = new_scenario(data).data, []
+    for name, value in scenario.data:
+        try:
+            trial = kept.changed(**{name: value})
+            prepare(scenario.changed(data=trial), data).select(ages=trial.ages)
+            kept = trial
+        except MortcoreError as error:
+            changes.append(
+                f"The scenario's {name.replace('_', ' ')} setting does not fit, and was set aside. {error}"
+            )
+    adapted, more = adapt(scenario.changed(data=kept, data_fingerprint=None), data)
+    return adapted, changes + more
+
+
 def _with_usable_breakpoints(scenario: Scenario, data: MortalityData, changes: list[str]) -> Scenario:
     model = scenario.model
     if not isinstance(model, BreakpointModel) or model.breakpoints == "none":

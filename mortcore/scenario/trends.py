@@ -42,6 +42,15 @@ def past_trend(
     return yearly_improvement(history[known[0]], history[known[-1]], last - first), first, last
 
 
+def band_path(
+    result: Result, sex: str, cause: str | Sequence[str], ages: Band | None = None, *, baseline: bool
+) -> pd.Series:
+    """The band's projected rate by year, on the baseline or the central path, with no simulation."""
+    s = result.data.sex_index(sex)
+    rates = (result.baseline if baseline else result.central)[s, result.cause_indices(cause)].sum(axis=0)
+    return pd.Series(band_weights(result.fit.data, s, ages) @ rates, index=result.years)
+
+
 def projected_trend(
     result: Result,
     sex: str,
@@ -52,9 +61,7 @@ def projected_trend(
     baseline: bool = True,
 ) -> float:
     """The band's yearly improvement on the baseline, or the central path, over the part of `years` on show."""
-    s = result.data.sex_index(sex)
-    rates = (result.baseline if baseline else result.central)[s, result.cause_indices(cause)].sum(axis=0)
-    band = band_weights(result.fit.data, s, ages) @ rates
+    band = band_path(result, sex, cause, ages, baseline=baseline).to_numpy()
     first, last = years or (result.years[1], result.years[-1])
     start, end = np.clip([first - 1 - result.years[0], last - result.years[0]], 0, len(band) - 1)
     return yearly_improvement(band[start], band[end], int(end - start))

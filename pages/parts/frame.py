@@ -9,8 +9,8 @@ import streamlit as st
 
 from mortcore.errors import MortcoreError
 from mortcore.locations import APP_FOLDER, ASSETS
-from mortcore.scenario.result import Result
-from pages.parts import state
+from pages.parts import login, saved_work, state
+from pages.parts.judgement_alerts import show_alerts as show_alerts
 from pages.parts.text import plain
 
 # In the order of the work: data, review, scenario, results, export. A page's address is its file's name.
@@ -40,10 +40,13 @@ def _later(module: str, name: str, *args: Any) -> Any:
 def run() -> None:
     """Draw the page that the address names."""
     st.set_page_config(page_icon=ASSETS / "icon.svg", layout="wide", initial_sidebar_state=290)
-    page = st.navigation(_pages(), position="top")
+    admitted = login.admitted()
+    page = st.navigation(_pages(), position="top" if admitted else "hidden")
     st.html(ASSETS / "app.css")
-    _later("login", "require_login")
-    _later("saved_work", "restore")
+    if not admitted:
+        login.show_door()
+        return
+    saved_work.restore()
     token = _inside.set(True)
     try:
         page.run()
@@ -51,7 +54,7 @@ def run() -> None:
         show_error(error)
     finally:
         _inside.reset(token)
-        _later("saved_work", "keep")
+    saved_work.keep()
 
 
 def enter(title: str, purpose: str = "") -> None:
@@ -70,6 +73,7 @@ def enter(title: str, purpose: str = "") -> None:
             st.caption(
                 plain(f"{data.population or data.source}, {data.years[0]}-{data.years[-1]}".lstrip(", "))
             )
+        login.show_account()
     with st.container():
         state.show_messages()
 
@@ -82,16 +86,8 @@ def show_error(error: MortcoreError) -> None:
             "Undo the last change", on_click=state.undo, disabled=not state.can_undo(), key="error:undo"
         )
         st.page_link("pages/scenario.py", label="Scenario settings")
-        if state.scenario().judgements and (APP_FOLDER / "pages/judgements.py").exists():
+        if state.scenario().judgements:
             st.page_link("pages/judgements.py", label="Judgements")
-
-
-def show_alerts(result: Result) -> None:
-    if find_spec("pages.parts.judgement_alerts"):
-        _later("judgement_alerts", "show_alerts", result)
-    else:
-        for warning in result.warnings:
-            st.warning(plain(warning))
 
 
 def _pages() -> list[Any]:

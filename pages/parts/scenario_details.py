@@ -17,7 +17,7 @@ from mortcore.scenario.judgements.improvement import Improvement
 from mortcore.scenario.result import Result
 from mortcore.scenario.trends import cause_shares, cause_table, headline_ages
 from pages.parts import state
-from pages.parts.widgets import band_picker, chart, diagnostic, open_tab, remembered
+from pages.parts.widgets import band_picker, chart, diagnostic, figures, open_tab, remembered
 
 
 def show(result: Result, sex: str, cause: str) -> None:
@@ -51,8 +51,7 @@ def _causes(result: Result, sex: str) -> None:
         title: [form.format(v) if pd.notna(v) else "" for v in table[name]]
         for name, (title, form) in columns.items()
     }
-    # Plain HTML, escaped by pandas, repaints much sooner after an edit than a data grid.
-    st.html(pd.DataFrame({"Cause": table.index} | shown).to_html(index=False, border=0, classes="figures"))
+    figures(pd.DataFrame({"Cause": table.index} | shown))
     st.caption(
         "Trends are yearly improvements over all ages at a fixed age mix: positive when mortality falls. "
         f"The last column is each cause's effect in {result.years[-1]} taken alone, so it adds up only roughly."

@@ -198,6 +198,4 @@ def _file() -> None:
 def _open() -> None:
     if upload := st.session_state["scenario_upload"]:
         opened = Scenario.from_json(upload.getvalue())
-        # Its fingerprint stays until the first edit, so that other data than its own raise a warning.
-        state.replace(bare(opened).changed(data_fingerprint=opened.data_fingerprint))
-        state.tell(f"Opened '{opened.name}'.")
+        state.open_on_these_data(bare(opened).changed(data_fingerprint=opened.data_fingerprint))

@@ -13,7 +13,7 @@ import streamlit as st
 
 from mortcore.data.mortality_data import MortalityData
 from mortcore.errors import MortcoreError
-from mortcore.scenario.adapt import adapt, new_scenario
+from mortcore.scenario.adapt import adapt, new_scenario, transplant
 from mortcore.scenario.document import Scenario
 from mortcore.scenario.engine import FITS, fit_key, prepare, run
 from mortcore.scenario.result import Result
@@ -88,6 +88,30 @@ def load_data(new_data: MortalityData) -> None:
     """Work on other data, with the selection and model that suit them. Judgements are kept."""
     start = new_scenario(new_data)
     carry_over(scenario().changed(data=start.data, model=start.model), new_data)
+
+
+def open_on_these_data(opened: Scenario) -> None:
+    """Make a scenario from elsewhere the current one, saying what in it does not fit the current data."""
+    adapted, changes = transplant(opened, data())
+    # Its fingerprint stays until the first edit, so that other data than its own raise a warning.
+    replace(adapted.changed(data_fingerprint=opened.data_fingerprint))
+    for message in (f"Opened '{opened.name}'.", *changes):
+        tell(message)
+
+
+def amend(change: Callable[[Scenario], Scenario]) -> None:
+    """Change the scenario and its earlier states alike, so that Undo does not take the change back."""
+    work = _work()
+    work.earlier = [
+        (change(old) if old.name == work.scenario.name else old, held) for old, held in work.earlier
+    ]
+    work.scenario = change(work.scenario)
+
+
+def begin(first: Scenario, first_data: MortalityData) -> None:
+    """Start the visit from this work, with nothing to undo."""
+    replace(first, first_data)
+    _work().earlier = []
 
 
 def can_undo() -> bool:

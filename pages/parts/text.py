@@ -1,6 +1,7 @@
 """Users' words on a page, where Streamlit would otherwise read them as Markdown."""
 
 import re
+from collections.abc import Iterable
 
 _PUNCTUATION = re.compile(r"([\\`*_{}\[\]<>#+\-!|~$&=:]|(?<=\d)[.)](?=\s))")
 # Links, emoji and arrows are spotted after escapes are undone, so an invisible joiner must break them up.
@@ -11,3 +12,8 @@ def plain(text: object) -> str:
     """Text that shows as it was typed in any label, caption, message or Markdown."""
     broken = _SPOTTED_LATER.sub("\\1\u2060", str(text))
     return "  \n".join(line.strip() for line in _PUNCTUATION.sub(r"\\\1", broken).splitlines())
+
+
+def bullets(items: Iterable[str]) -> str:
+    """Markdown for a list of plain texts; empty if there are none."""
+    return "\n".join(f"- {plain(item)}" for item in items)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -131,6 +132,11 @@ def undo_button() -> None:
 def chart(figure: go.Figure, key: str) -> None:
     """Draw a figure. A fixed `key` lets the browser update the chart instead of building it again."""
     st.plotly_chart(figure, key=key, config={"displayModeBar": False})
+
+
+def figures(table: pd.DataFrame) -> None:
+    """A small table of formatted text. Plain HTML, escaped by pandas, is drawn much sooner than a data grid."""
+    st.html(table.to_html(index=False, border=0, classes="figures"))
 
 
 def diagnostic(shown: Diagnostic, key: str, colours: dict[str, str] | None = None) -> None:

@@ -13,7 +13,7 @@ def open_page():
     The visitor's work is `page.session_state["work"]`, with `.scenario`, `.data` and `.view`.
     """
 
-    def opened(name="scenario", data=None, scenario=None, **query):
+    def opened(name="scenario", data=None, scenario=None, query=()):
         from mortcore.data.example import example
         from mortcore.scenario.adapt import new_scenario
         from pages.parts.state import _Work
@@ -22,7 +22,7 @@ def open_page():
         if data is not None or scenario is not None:
             data = data or example()
             page.session_state["work"] = _Work(data, scenario or new_scenario(data).changed(paths=200))
-        page.query_params.update(query)
+        page.query_params.update(dict(query))
         if name != "scenario":
             page.switch_page(f"pages/{name}.py")
         page.run()

@@ -19,6 +19,7 @@ class Visitor:
         self.page.set_default_timeout(PATIENCE)
         self.hosts = set()
         self.page.on("request", lambda request: self.hosts.add(urlsplit(request.url).hostname))
+        self.page.route(re.compile(r"^https?://(?!localhost[:/])"), lambda route: route.abort())
 
     def open(self, address):
         self.page.goto(address)

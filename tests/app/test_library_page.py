@@ -1,0 +1,66 @@
+import mortcore as mc
+from mortcore.scenario.library import saved
+from mortcore.scenario.opinion import Opinion
+from tests.made_up import from_rates, trending_rates
+
+DATA = from_rates(trending_rates(shocks=0.01), population="Here")
+PLAN = mc.Scenario(name="<b>Plan</b>", paths=100)
+
+
+def click(page, label):
+    next(button for button in page.button if button.label == label).click().run()
+    assert not page.exception
+
+
+def work(page):
+    return page.session_state["work"]
+
+
+def test_the_second_of_two_savers_sees_the_first_one_s_changes(open_page):
+    link = saved.save(PLAN, DATA, None).id
+    first, second = (open_page("library", query={"scenario": link}) for _ in range(2))
+    work(first).scenario, work(second).scenario = PLAN.changed(horizon=30), PLAN.changed(seed=5)
+    click(first, "Save")
+    click(second, "Save")
+    assert "Nothing was saved" in second.warning[0].value
+    assert any("15, instead of 30" in text.value for text in second.markdown)
+    assert saved.load(link)[0].horizon == 30
+    click(second, "Save mine as revision 3")
+    assert [(saved.load(link, number)[0].horizon, saved.load(link, number)[0].seed) for number in (2, 3)] == [
+        (30, 1),
+        (15, 5),
+    ]
+
+
+def test_a_link_opens_the_scenario_with_its_data_and_a_dead_one_says_so(open_page):
+    page = open_page("scenario", query={"scenario": saved.save(PLAN, DATA, None).id})
+    assert (work(page).scenario, work(page).data.fingerprint) == (PLAN, DATA.fingerprint)
+    assert "not in the library" in open_page("scenario", query={"scenario": "nothing"}).error[0].value
+
+
+def test_an_opinion_reaches_the_panel_and_outlives_undo(open_page):
+    link = saved.save(PLAN, DATA, None).id
+    page = open_page("scenario", query={"scenario": link})
+    page.slider(key="horizon").set_value(20).run()
+    saved.send_opinion(link, opinion := Opinion(expert="Expert A", cause="A", p10=0, p50=0.01, p90=0.02))
+    page.switch_page("pages/panel.py").run()
+    assert "Expert A" in page.success[0].value
+    click(page, "Undo")
+    assert work(page).scenario == PLAN.changed(panel=[opinion])
+
+
+def test_comparing_shows_the_difference_in_words_and_charts(open_page):
+    saved.save(PLAN.changed(judgements=[{"kind": "improvement", "cause": "A", "rate": 0.05}]), DATA, None)
+    page = open_page("library", DATA, PLAN.changed(name="Mine"))
+    page.session_state["tabs:library"] = "Compare"
+    assert not page.run().exception
+    assert len(page.get("plotly_chart")) == 3
+    assert any("Added" in text.value and "falls 5% a year" in text.value for text in page.markdown)
+
+
+def test_opening_on_other_data_says_what_no_longer_fits(open_page):
+    saved.save(PLAN.changed(judgements=[{"kind": "improvement", "cause": "A", "rate": 0.05}]), DATA, None)
+    page = open_page("library")
+    click(page, "Open on my data")
+    assert work(page).data is mc.example()
+    assert any("no cause 'A'" in message.value for message in page.info)
