@@ -45,7 +45,7 @@ def _run(options: Namespace) -> None:
         scenario, data = Scenario.load(options.scenario), _read(options)
     result = run(scenario, data)
     remarks = write_folder(result, options.out, options.extras, options.european)
-    _report(data, (*result.notes, *remarks), result.warnings)
+    _report(result.data, (*result.notes, *remarks), result.warnings)
 
 
 def _check(options: Namespace) -> None:

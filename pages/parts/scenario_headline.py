@@ -9,7 +9,7 @@ from mortcore.scenario.result import Result
 from mortcore.scenario.trends import headline_ages
 from pages.parts import frame, state
 from pages.parts.live_chart import live_chart
-from pages.parts.text import plain
+from pages.parts.text import bullets, plain
 from pages.parts.widgets import remembered, undo_button
 
 
@@ -60,10 +60,7 @@ def _in_force(result: Result) -> None:
     sentences = [judgement.sentence() for judgement in result.scenario.judgements if judgement.enabled]
     with st.container(horizontal=True, vertical_alignment="top"):
         with st.container(gap=None):
-            st.markdown(
-                "\n".join(f"- {plain(text)}" for text in sentences)
-                or "No judgement yet: this is the model's own projection."
-            )
+            st.markdown(bullets(sentences) or "No judgement yet: this is the model's own projection.")
             record = frame._later("backtest_record", "coverage_caption", result)
             st.caption(
                 plain(

@@ -15,11 +15,10 @@ from mortcore.data.mortality_data import MortalityData
 from mortcore.errors import MortcoreError
 from mortcore.models.breakpoint_settings import BreakpointModel
 from mortcore.phrases import SEX_PLURAL, trend_phrase
-from mortcore.scenario.engine import project
 from mortcore.scenario.judgements.improvement import Improvement
 from mortcore.scenario.result import Result
 from mortcore.scenario.trends import past_trend, projected_trend
-from pages.parts import state
+from pages.parts import judgement_edits, state
 from pages.parts.text import plain
 from pages.parts.widgets import band_picker, bound, cause_picker
 
@@ -30,11 +29,7 @@ _METHODS = {"band": "These ages only", "drift": "Whole trend (SOA)"}
 def show(sex: str) -> tuple[str, Band | None]:
     """Draw the controls, and give the cause and ages on show. They stay usable when a setting is at fault."""
     data = state.selected()
-    baseline: Result | None
-    try:
-        baseline = state.result()
-    except MortcoreError:
-        baseline = _without_judgements()
+    baseline = _baseline()
     with st.container(border=True):
         top = st.columns([3, 2.2, 3.2, 3.2], gap="medium")
         with top[0]:
@@ -62,9 +57,9 @@ def show(sex: str) -> tuple[str, Band | None]:
     return cause, ages
 
 
-def _without_judgements() -> Result | None:
+def _baseline() -> Result | None:
     try:
-        return project(state.scenario().changed(judgements=()), state.data())
+        return judgement_edits.baseline()
     except MortcoreError:
         return None
 
@@ -136,20 +131,19 @@ def _whole_groups(band: Band) -> bool:
 def _edit(cause: str, sex: str, result: Result | None, /, **changes: Any) -> None:
     # Looked up afresh, because two quick edits can arrive together.
     position, target = _current(cause, sex, result)
-    judgements = list(state.scenario().judgements)
     drafts = state.view().setdefault("drafts", {})
     if changes.get("rate", 0) is None:
-        drafts[cause] = Improvement.checked(
-            {"rate": 0, **target.model_dump(include={"cause", "sex", "ages", "years", "apply"})}
-        )
-        judgements = [judgement for place, judgement in enumerate(judgements) if place != position]
+        drafts[cause] = Improvement(**dict(target.scope), apply=target.apply, rate=0)
+        if position is not None:
+            judgement_edits.remove(position)
     elif position is not None:
-        judgements[position] = target.revised(**changes)
+        judgement_edits.edit(position, **changes)
     elif "rate" in changes:
-        judgements.append(target.changed(**changes))
+        judgement_edits.commit(
+            [*state.scenario().judgements, target.changed(**changes, **judgement_edits.signature())]
+        )
     else:
         drafts[cause] = target.changed(**changes)
-    state.edit(judgements=tuple(judgements))
 
 
 def _years(result: Result, target: Improvement, edit: Callable[..., None]) -> None:

@@ -65,7 +65,7 @@ def test_no_page_shows_without_the_login_and_the_author_comes_from_it(visitor, t
         with serving(folder=tmp_path, port=port) as (address, _):
             user = visitor(f"{address}/export")
             shows_only_the_door(user)
-            for page in ("", "library", "cause_review?scenario=x"):
+            for page in ("", "library", "panel?scenario=x"):
                 shows_only_the_door(user.open(f"{address}/{page}"))
             user.page.get_by_role("button", name="Log in").click()
             user.page.get_by_role("button", name="actuary").click()
