@@ -1,0 +1,153 @@
+"""Backtest any models on rolling origins."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+
+import pandas as pd
+
+from mortcore.backtest.folds import Plan, plan_folds
+from mortcore.backtest.forecast import Forecast, forecast
+from mortcore.backtest.scores import Backtest
+from mortcore.data.mortality_data import MortalityData
+from mortcore.errors import ModelError, MortcoreError
+from mortcore.models.base import Model
+from mortcore.models.breakpoint_settings import BreakpointModel
+from mortcore.models.registry import model_class
+from mortcore.phrases import listed, year_spans
+from mortcore.threads import one_blas_thread
+
+BENCHMARK = "lee-carter"
+_FEWEST_PATHS, _MOST_PATHS = 100, 100_000
+_FEW_ORIGINS = 3
+
+
+def run_backtest(
+    data: MortalityData,
+    models: Sequence[str | Model] | str | Model = ("recommended", BENCHMARK),
+    window: int = 18,
+    horizon: int = 10,
+    step: int = 2,
+    paths: int = 2000,
+    seed: int = 1,
+    progress: Callable[[int, int], None] | None = None,
+) -> Backtest:
+    """Fit each model to `window` years, forecast the next `horizon`, move on by `step`, and score the forecasts.
+
+    Args:
+        data: deaths and exposures, already grouped and selected.
+        models: names or specifications. The name "lee-carter" means no breakpoints and a fitted jump-off.
+        window: the years in each fit.
+        horizon: the years in each forecast.
+        step: the years between origins.
+        paths: simulated futures behind each fan.
+        seed: the same seed gives the same scores.
+        progress: called in the caller's thread with the number of fits done and their total.
+    """
+    if not _FEWEST_PATHS <= paths <= _MOST_PATHS or seed < 0:
+        raise ModelError(
+            f"A backtest needs {_FEWEST_PATHS} to {_MOST_PATHS:,} paths and a seed of 0 or more."
+        )
+    given = [models] if isinstance(models, str | Model) else list(models)
+    tested = _labelled(given)
+    plan = plan_folds(data, window, horizon, step)
+    done = _forecast_all(tested, plan, paths, seed, progress)
+
+    scored: dict[str, list[Forecast]] = {}
+    failures, warnings = [], []
+    for label, outcomes in done.items():
+        errors = {origin: error for origin, error in outcomes.items() if isinstance(error, MortcoreError)}
+        if errors:
+            failures.append(
+                f"{label} has no scores, because it could not be fitted up to {year_spans(list(errors))}. "
+                f"{next(iter(errors.values()))}"
+            )
+            continue
+        forecasts = {origin: made for origin, made in outcomes.items() if isinstance(made, Forecast)}
+        scored[label] = list(forecasts.values())
+        if doubts := {origin: made.warnings[0] for origin, made in forecasts.items() if made.warnings}:
+            warnings.append(
+                f"{label}, fitted up to {year_spans(list(doubts))}: {next(iter(doubts.values()))}"
+            )
+    if not scored:
+        raise ModelError(" ".join(failures))
+    if len(plan.folds) < _FEW_ORIGINS:
+        warnings.append(
+            f"With under {_FEW_ORIGINS} origins the scores owe much to chance. Shorten the window, horizon or step."
+        )
+
+    def stacked(part: Callable[[Forecast], pd.DataFrame]) -> pd.DataFrame:
+        tables = {label: pd.concat(map(part, forecasts)) for label, forecasts in scored.items()}
+        return pd.concat(tables, names=["model"]).reset_index(level="model").reset_index(drop=True)
+
+    expectancy = stacked(lambda made: made.expectancy)
+    notes = [
+        f"Each forecast is fitted to {window} years, ending in {listed(str(fold.origin) for fold in plan.folds)}, "
+        f"and scored on the next {horizon}.",
+        *plan.notes,
+    ]
+    if expectancy.empty:
+        notes.append("Life expectancy is not scored: the data lack old ages, or too many cells are missing.")
+    elif first := data.ages[0].first:
+        notes.append(f"The data start at age {first}, so the e0 scores are for life expectancy at {first}.")
+    if any(isinstance(model, Model) and without_hindsight(model) != model for model in given):
+        notes.append(
+            "Breakpoints fixed at a year were chosen with hindsight, so the model made its own choice."
+        )
+    deaths = stacked(lambda made: made.deaths)
+    return Backtest(plan, tested, expectancy, deaths, tuple(notes), (*failures, *warnings))
+
+
+def without_hindsight(model: Model) -> Model:
+    """The model with fixed breakpoint years left to its own choice: whoever set them had seen the later data."""
+    if not isinstance(model, BreakpointModel) or model.breakpoints == "none":
+        return model
+    chosen = {} if isinstance(model.breakpoints, str) else model.breakpoints
+    return model.changed(breakpoints={cause: None for cause, year in chosen.items() if year is None})
+
+
+def _named(name: str) -> Model:
+    return model_class(name).model_validate({"breakpoints": "none"} if name == BENCHMARK else {})
+
+
+def _labelled(models: Sequence[str | Model]) -> dict[str, Model]:
+    """Each distinct specification, under its name if that is all it takes to ask for it."""
+    if not models:
+        raise ModelError(f"Name at least one model to backtest, such as {BENCHMARK}.")
+    labelled: dict[str, Model] = {}
+    for given in models:
+        model = _named(given) if isinstance(given, str) else without_hindsight(given)
+        if model in labelled.values():
+            continue
+        earlier = sum(label.startswith(f"{model.name} (") for label in labelled)
+        own = f" (own settings {earlier + 1})" if earlier else " (own settings)"
+        labelled[model.name + own * (model != _named(model.name))] = model
+    return labelled
+
+
+@one_blas_thread()
+def _forecast_all(
+    models: dict[str, Model], plan: Plan, paths: int, seed: int, progress: Callable[[int, int], None] | None
+) -> dict[str, dict[int, Forecast | MortcoreError]]:
+    """Threads, not processes: NumPy frees the interpreter's lock, and a caller needs no `__main__` guard."""
+
+    def attempt(model: Model, position: int) -> Forecast | MortcoreError:
+        try:
+            return forecast(model, plan.folds[position], plan, paths, seed)
+        except MortcoreError as error:
+            return error
+
+    pool = ThreadPoolExecutor(min(4, os.cpu_count() or 1), thread_name_prefix="mortcore-backtest")
+    try:
+        jobs = {
+            label: {fold.origin: pool.submit(attempt, model, i) for i, fold in enumerate(plan.folds)}
+            for label, model in models.items()
+        }
+        every = [job for by_origin in jobs.values() for job in by_origin.values()]
+        for count, job in enumerate(as_completed(every), start=1):
+            job.result()
+            if progress:
+                progress(count, len(every))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return {label: {origin: job.result() for origin, job in own.items()} for label, own in jobs.items()}
