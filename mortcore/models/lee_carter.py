@@ -1,6 +1,7 @@
 """Poisson Lee-Carter for each sex and cause, with correlated trends."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -9,21 +10,27 @@ from pydantic import Field
 
 from mortcore.arrays import Floats
 from mortcore.data.mortality_data import MortalityData
+from mortcore.models.arima import Echoes, fit_echoes
 from mortcore.models.base import Diagnostic, Fit, Paths, TrendIndex
+from mortcore.models.bootstrap import BootstrapPaths, resampled
 from mortcore.models.breakpoint_settings import BreakpointModel
+from mortcore.models.gaps import bridged
 from mortcore.models.paths import FactorPaths
-from mortcore.models.random_walk import RandomWalk, fit_random_walk
+from mortcore.models.random_walk import RandomWalk, correlation_of, fit_random_walk
 from mortcore.models.surfaces import Surfaces, fit_surfaces
+from mortcore.settings import Whole
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class LeeCarterFit(Fit):
-    """`start` is (sex, cause, age), the log rates at jump-off; `walks` has one entry a sex."""
+    """`start` is (sex, cause, age), the log rates at jump-off; `walks` and `echoes` have one entry a sex."""
 
     surfaces: Surfaces
     walks: tuple[RandomWalk, ...]
     start: Floats
     drift_uncertainty: bool
+    echoes: tuple[Echoes, ...] = ()
+    refits: Floats | None = None
 
     @property
     def alpha(self) -> Floats:
@@ -33,31 +40,43 @@ class LeeCarterFit(Fit):
     @property
     def beta(self) -> Floats:
         """(sex, cause, age), summing to 1 over ages; 0 for a cause with no trend."""
-        return self.surfaces.beta / _usual_scale(self.surfaces)[..., None]
+        return self.surfaces.beta / _usual_scale(self.surfaces.beta)[..., None]
 
     @property
     def kappa(self) -> Floats:
         """(sex, cause, year), summing to 0; NaN in a year that carries no weight."""
-        return self.surfaces.kappa * _usual_scale(self.surfaces)[..., None]
+        return self.surfaces.kappa * _usual_scale(self.surfaces.beta)[..., None]
 
     def log_central(self, horizon: int) -> Floats:
         """See `Fit.log_central`."""
-        slope = self.surfaces.loading * np.array([walk.drift for walk in self.walks])[..., None]
-        return self.start[..., None] + slope[..., None] * np.arange(horizon + 1)
+        index = np.array([np.outer(walk.drift, np.arange(horizon + 1)) for walk in self.walks])
+        if self.echoes:
+            index += [echoes.expected(horizon) for echoes in self.echoes]
+        return self.start[..., None] + self.surfaces.loading[..., None] * index[:, :, None]
 
     def simulate(self, sex: int, horizon: int, paths: int, seed: int) -> Paths:
         """See `Fit.simulate`."""
-        walks = self.walks[sex].simulate(horizon, paths, self.random(sex, seed), self.drift_uncertainty)
-        return FactorPaths(
+        walk, random = self.walks[sex], self.random(sex, seed)
+        if self.echoes:
+            echoes = self.echoes[sex]
+            kept = np.linalg.norm(echoes.innovations, axis=1) / (
+                np.sqrt(np.nansum(walk.shocks**2, axis=1)) + 1e-300
+            )
+            walk = replace(walk, sigma=walk.sigma * kept, correlation=correlation_of(echoes.innovations))
+            walks = echoes.filtered(walk.simulate(horizon, paths, random, self.drift_uncertainty))
+        else:
+            walks = walk.simulate(horizon, paths, random, self.drift_uncertainty)
+        shocks = FactorPaths(
             list(self.surfaces.loading[sex, ..., None]), np.split(walks, walks.shape[1], axis=1)
         )
+        return shocks if self.refits is None else BootstrapPaths(shocks, self.refits[:, sex])
 
     def diagnostics(self, sex: int) -> list[Diagnostic]:
         """Alpha, beta, kappa and the correlations between causes."""
         causes = pd.Index(self.data.causes, name="Cause")
         ages = pd.Index([str(age) for age in self.data.ages], name="Age")
         years = pd.Index(self.data.years, name="Year")
-        sign = np.sign(_usual_scale(self.surfaces)[sex])
+        sign = np.sign(_usual_scale(self.surfaces.beta)[sex])
         correlation = self.walks[sex].correlation * np.outer(sign, sign)
         return [
             Diagnostic(
@@ -79,6 +98,10 @@ class LeeCarterFit(Fit):
                 pd.DataFrame(correlation, causes, causes),
                 "Correlation",
             ),
+            *(
+                Diagnostic("ARIMA terms", "table", pd.DataFrame({"AR(1)": each.ar, "MA(1)": each.ma}, causes))
+                for each in self.echoes[sex : sex + 1]
+            ),
         ]
 
 
@@ -95,17 +118,41 @@ class LeeCarterSettings(BreakpointModel):
         title="Allow for error in the trends",
         description="Widens the fans by the error in each estimated drift.",
     )
+    dynamics: Literal["random-walk", "arima"] = Field(
+        default="random-walk",
+        title="Dynamics",
+        description="With ARIMA a year's shock may echo the last one's, as when a hard winter is followed by a mild one.",
+    )
+    bootstrap: Whole = Field(
+        default=0,
+        ge=0,
+        le=1000,
+        title="Bootstrap refits",
+        description="Widens the fans by the error that chance in the deaths causes in every parameter. 100 is usual.",
+    )
 
     def fit_causes(self, data: MortalityData) -> LeeCarterFit:
         """Fit each cause of `data`, whose first and last years carry weight."""
         surfaces = fit_surfaces(data)
-        breakpoints = self.find_breakpoints(data, surfaces.kappa)
+        fit = self._from_surfaces(data, surfaces, self.find_breakpoints(data, surfaces.kappa))
+        if self.bootstrap:
+            fit = replace(fit, refits=self._refits(fit))
+        if self.dynamics == "arima":
+            fit = replace(fit, echoes=tuple(fit_echoes(walk.shocks) for walk in fit.walks))
+        return fit
+
+    def _from_surfaces(
+        self, data: MortalityData, surfaces: Surfaces, breakpoints: Mapping[tuple[str, str], int]
+    ) -> LeeCarterFit:
         positions = {key: data.years.index(year) for key, year in breakpoints.items()}
         walks = tuple(
             fit_random_walk(kappa, [positions.get((sex, cause)) for cause in data.causes])
             for sex, kappa in zip(data.sexes, surfaces.kappa, strict=True)
         )
-        start = surfaces.level + surfaces.loading * np.array([walk.last for walk in walks])[..., None]
+        last, drift, sigma = np.array([(walk.last, walk.drift, walk.sigma) for walk in walks]).transpose(
+            1, 0, 2
+        )
+        start = surfaces.level + surfaces.loading * last[..., None]
         notes = surfaces.notes
         if self.jump_off == "observed":
             # A rate that started at zero would stay there for ever.
@@ -113,8 +160,6 @@ class LeeCarterSettings(BreakpointModel):
             start = np.where(counted, np.log(np.where(counted, data.rates[..., -1], 1)), start)
             if not counted.all():
                 notes += (f"Cells with under one death in {data.years[-1]} start from their fitted rate.",)
-        scale = _usual_scale(surfaces)
-        loading = surfaces.loading / scale[..., None]
         return LeeCarterFit(
             data=data,
             fitted=surfaces.fitted,
@@ -122,16 +167,27 @@ class LeeCarterSettings(BreakpointModel):
             notes=notes,
             warnings=surfaces.warnings,
             breakpoints=breakpoints,
-            index=TrendIndex(
-                loading=np.where(loading.any(axis=2, keepdims=True), loading, 1 / len(data.ages)),
-                drift=np.array([walk.drift for walk in walks]) * scale,
-                sigma=np.array([walk.sigma for walk in walks]) * np.abs(scale),
-            ),
+            index=trend_index(surfaces.beta, surfaces.loading, drift, sigma),
             surfaces=surfaces,
             walks=walks,
             start=start,
             drift_uncertainty=self.drift_uncertainty,
         )
+
+    def _refits(self, fit: LeeCarterFit) -> Floats:
+        """(2, sex, cause, age, refit) changes in jump-off and slope, with the breakpoints held as they are.
+
+        Volatilities are not refitted: they hold the deaths' chance already, and resampling would add it again.
+        """
+        own, found = fit.log_central(1), []
+        for data in resampled(fit.data, self.bootstrap):
+            surfaces = fit_surfaces(data)
+            # Chance may empty a year that the breakpoint needs.
+            kappa = np.where(np.isnan(fit.surfaces.kappa), np.nan, bridged(surfaces.kappa))
+            refit = self._from_surfaces(data, replace(surfaces, kappa=kappa), fit.breakpoints)
+            start, after = np.moveaxis(refit.log_central(1) - own, -1, 0)
+            found.append((start, after - start))
+        return np.stack(found, axis=-1).astype(np.float32)
 
 
 class LeeCarter(LeeCarterSettings):
@@ -148,7 +204,14 @@ class LeeCarter(LeeCarterSettings):
         return self.fit_causes(data)
 
 
-def _usual_scale(surfaces: Surfaces) -> Floats:
+def trend_index(beta: Floats, loading: Floats, drift: Floats, sigma: Floats) -> TrendIndex:
+    """(sex, cause, age) loadings and (sex, cause) dynamics, rescaled so that `beta` sums to 1."""
+    scale = _usual_scale(beta)
+    scaled = np.where(loading.any(axis=2, keepdims=True), loading / scale[..., None], 1 / loading.shape[2])
+    return TrendIndex(scaled, drift * scale, sigma * np.abs(scale))
+
+
+def _usual_scale(beta: Floats) -> Floats:
     """(sex, cause): what beta is divided by, and kappa multiplied by, to make sum(beta) = 1."""
-    total = surfaces.beta.sum(axis=2)
+    total = beta.sum(axis=2)
     return np.where(np.abs(total) > 1e-12, total, 1.0)

@@ -20,6 +20,7 @@ class RandomWalk:
     Attributes:
         last: the value in the final year, carried there by the drift if it was not observed.
         span: the years over which the drift was measured.
+        shocks: (series, year), the changes less their segment's mean; NaN where unknown.
     """
 
     last: Floats
@@ -27,6 +28,7 @@ class RandomWalk:
     sigma: Floats
     correlation: Floats
     span: Floats
+    shocks: Floats
 
     @property
     def covariance(self) -> Floats:
@@ -47,7 +49,7 @@ class RandomWalk:
 def fit_random_walk(series: Floats, breakpoints: Sequence[int | None] | None = None) -> RandomWalk:
     """Fit (series, year) values, NaN where unknown. A breakpoint is the index of a known year."""
     last, drift, sigma, span = np.zeros((4, len(series)))
-    shocks = np.zeros(series.shape)
+    shocks = np.full(series.shape, np.nan)
     for row, values in enumerate(series):
         times = np.flatnonzero(~np.isnan(values))
         start = (breakpoints[row] if breakpoints else None) or times[0]
@@ -57,10 +59,14 @@ def fit_random_walk(series: Floats, breakpoints: Sequence[int | None] | None = N
         gaps = np.diff(times)
         expected = np.where(times[1:] > start, drift[row], earlier) * gaps
         shocks[row, times[1:]] = (np.diff(values[times]) - expected) / np.sqrt(gaps)
-        sigma[row] = np.sqrt(np.sum(shocks[row] ** 2) / max(len(gaps) - 1, 1))
+        sigma[row] = np.sqrt(np.nansum(shocks[row] ** 2) / max(len(gaps) - 1, 1))
         last[row] = values[times[-1]] + drift[row] * (len(values) - 1 - times[-1])
-    # Products of unit vectors make a valid correlation matrix, however few the years.
+    return RandomWalk(last, drift, sigma, correlation_of(np.nan_to_num(shocks)), span, shocks)
+
+
+def correlation_of(shocks: Floats) -> Floats:
+    """(series, series) from (series, year) shocks of mean zero. It is a valid one however few the years."""
     unit = shocks / np.maximum(np.linalg.norm(shocks, axis=1, keepdims=True), 1e-300)
     correlation = unit @ unit.T
     np.fill_diagonal(correlation, 1.0)
-    return RandomWalk(last, drift, sigma, correlation, span)
+    return correlation
