@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from mortcore.version import __version__
 
 if TYPE_CHECKING:
+    from mortcore.backtest.run import run_backtest
     from mortcore.data.example import example
     from mortcore.data.mortality_data import MortalityData
     from mortcore.data.reading import read
@@ -17,7 +18,17 @@ if TYPE_CHECKING:
     from mortcore.scenario.document import Scenario
     from mortcore.scenario.engine import run
 
-__all__ = ["LeeCarter", "MortalityData", "MortcoreError", "Scenario", "__version__", "example", "read", "run"]
+__all__ = [
+    "LeeCarter",
+    "MortalityData",
+    "MortcoreError",
+    "Scenario",
+    "__version__",
+    "example",
+    "read",
+    "run",
+    "run_backtest",
+]
 
 # Imported on first use, so that `mortcore --help` does not wait for pandas.
 _HOMES = {
@@ -28,6 +39,7 @@ _HOMES = {
     "example": "data.example",
     "read": "data.reading",
     "run": "scenario.engine",
+    "run_backtest": "backtest.run",
 }
 
 

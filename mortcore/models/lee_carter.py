@@ -187,7 +187,9 @@ class LeeCarterSettings(BreakpointModel):
             refit = self._from_surfaces(data, replace(surfaces, kappa=kappa), fit.breakpoints)
             start, after = np.moveaxis(refit.log_central(1) - own, -1, 0)
             found.append((start, after - start))
-        return np.stack(found, axis=-1).astype(np.float32)
+        # Refits of thin cells are biased, and only their spread is wanted.
+        changes = np.stack(found, axis=-1)
+        return (changes - np.median(changes, axis=-1, keepdims=True)).astype(np.float32)
 
 
 class LeeCarter(LeeCarterSettings):
