@@ -1,0 +1,5 @@
+"""The default model: recent trends that fade, from today's rates, with fans that allow for trends changing."""
+
+from mortcore.models.recommended.model import Recommended
+
+__all__ = ["Recommended"]
