@@ -57,6 +57,21 @@ class Plan:
         return np.where(complete, known, np.nan)
 
 
+def selection(settings: DataSettings, loaded: MortalityData) -> MortalityData:
+    """A scenario's data for a backtest: all the years loaded, and no choice made from the later ones."""
+    excluded = () if settings.exclude_years == "pandemic" else settings.exclude_years
+    return (
+        settings.grouped(loaded)
+        .select(
+            sexes=settings.sexes,
+            causes=settings.causes,
+            open_age=settings.open_age,
+            exclude_years={*excluded, *loaded.excluded_years},
+        )
+        .select(ages=settings.ages)
+    )
+
+
 def suggested_design(years: int) -> tuple[int, int, int]:
     """A window, horizon and step for this many years: the usual ones, shrunk to leave several origins."""
     horizon = max(1, min(_USUAL_HORIZON, years // 4))

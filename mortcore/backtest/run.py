@@ -8,16 +8,16 @@ import pandas as pd
 
 from mortcore.backtest.folds import Plan, plan_folds
 from mortcore.backtest.forecast import Forecast, forecast
-from mortcore.backtest.scores import Backtest
+from mortcore.backtest.scores import BENCHMARK, Backtest
+from mortcore.data.example import CAVEAT
 from mortcore.data.mortality_data import MortalityData
 from mortcore.errors import ModelError, MortcoreError
 from mortcore.models.base import Model
 from mortcore.models.breakpoint_settings import BreakpointModel
 from mortcore.models.registry import model_class
-from mortcore.phrases import listed, year_spans
+from mortcore.phrases import year_spans
 from mortcore.threads import one_blas_thread
 
-BENCHMARK = "lee-carter"
 _FEWEST_PATHS, _MOST_PATHS = 100, 100_000
 _FEW_ORIGINS = 3
 
@@ -30,7 +30,7 @@ def run_backtest(
     step: int = 2,
     paths: int = 2000,
     seed: int = 1,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Callable[[int, int], object] | None = None,
 ) -> Backtest:
     """Fit each model to `window` years, forecast the next `horizon`, move on by `step`, and score the forecasts.
 
@@ -71,6 +71,11 @@ def run_backtest(
             )
     if not scored:
         raise ModelError(" ".join(failures))
+    if data.caveat == CAVEAT:
+        warnings.append(
+            "The example's deaths were rebuilt from a Lee-Carter fit, so these scores say little of real "
+            "forecasts. Load observed data to test the models."
+        )
     if len(plan.folds) < _FEW_ORIGINS:
         warnings.append(
             f"With under {_FEW_ORIGINS} origins the scores owe much to chance. Shorten the window, horizon or step."
@@ -81,9 +86,11 @@ def run_backtest(
         return pd.concat(tables, names=["model"]).reset_index(level="model").reset_index(drop=True)
 
     expectancy = stacked(lambda made: made.expectancy)
+    ends = [fold.origin for fold in plan.folds]
+    counted = f"{len(ends)} forecasts, each" if len(ends) > 1 else "One forecast,"
+    span = " to ".join(map(str, sorted({ends[0], ends[-1]})))
     notes = [
-        f"Each forecast is fitted to {window} years, ending in {listed(str(fold.origin) for fold in plan.folds)}, "
-        f"and scored on the next {horizon}.",
+        f"{counted} fitted to {window} years and scored on the next {horizon}. Last fitted years: {span}.",
         *plan.notes,
     ]
     if expectancy.empty:
@@ -127,7 +134,7 @@ def _labelled(models: Sequence[str | Model]) -> dict[str, Model]:
 
 @one_blas_thread()
 def _forecast_all(
-    models: dict[str, Model], plan: Plan, paths: int, seed: int, progress: Callable[[int, int], None] | None
+    models: dict[str, Model], plan: Plan, paths: int, seed: int, progress: Callable[[int, int], object] | None
 ) -> dict[str, dict[int, Forecast | MortcoreError]]:
     """Threads, not processes: NumPy frees the interpreter's lock, and a caller needs no `__main__` guard."""
 

@@ -9,6 +9,7 @@ import pandas as pd
 from mortcore.backtest.folds import Plan
 from mortcore.models.base import Model
 
+BENCHMARK = "lee-carter"
 LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
 _MISS_PENALTY = 40  # 2 / 5%: Gneiting and Raftery's interval score for a 95% interval
 _SCORES = ["deviance", "wape", "e0_mae", "e0_cover95", "deaths_cover95", "e0_interval_score"]
@@ -46,6 +47,32 @@ class Backtest:
     def horizon(self) -> int:
         """How many years each forecast runs."""
         return len(self.plan.folds[0].future.years)
+
+    @cached_property
+    def scored(self) -> tuple[str, ...]:
+        """The labels of the models that could be fitted at every origin."""
+        return tuple(self.deaths.model.unique())
+
+    def title(self, label: str) -> str:
+        """A model's name on screen."""
+        model = self.models[label]
+        if label == BENCHMARK:
+            return "Plain Lee-Carter"
+        return model.title + label.removeprefix(model.name).replace(" (", ", ").removesuffix(")")
+
+    def forecasts(self, label: str, sex: str, cause: str | None) -> pd.DataFrame:
+        """The rows of a cause's deaths, or of life expectancy if None, and whether the 95% fan `held` each."""
+        table = self.expectancy if cause is None else self.deaths[self.deaths.cause == cause]
+        table = table[(table.model == label) & (table.sex == sex)]
+        return table.assign(held=_held(table, 0.95) > 0)
+
+    def history(self, sex: str, cause: str | None) -> "pd.Series[float]":
+        """By year: a cause's deaths in the known cells, or life expectancy if None. NaN where unknown."""
+        data, s = self.plan.data, self.plan.data.sex_index(sex)
+        if cause is None:
+            return pd.Series(self.plan.expectancy[s], data.years)
+        c = data.cause_index(cause)
+        return pd.Series(data.deaths[s, c].sum(axis=0), data.years).mask(data.missing[s, c].all(axis=0))
 
     @cached_property
     def scores(self) -> pd.DataFrame:

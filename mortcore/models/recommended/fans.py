@@ -19,15 +19,20 @@ _WIDEST = 1.0  # the standard deviation of a log rate that a series nears and ne
 
 @dataclass(frozen=True)
 class _Paths:
-    """`walks` is float32 (step, series, path), causes first and then bands; `band_shares` is (age, band)."""
+    """Float32 `walks` are (step, series, path), causes first; `band_shares` (age, band); `reach` (step, age)."""
 
     walks: Floats
     band_shares: Floats
+    reach: Floats
 
     def deviations(self, step: int, causes: Sequence[int]) -> Iterator[Floats]:
-        walks = self.walks[step - 1]
+        walks, reach = self.walks[step - 1], self.reach[step - 1]
+        narrowed = np.flatnonzero(reach != 1)
         by_age = self.band_shares @ walks[-self.band_shares.shape[1] :]
-        return (by_age + walks[cause] for cause in causes)
+        for cause in causes:
+            deviation = by_age + walks[cause]
+            deviation[narrowed] *= reach[narrowed, None]
+            yield deviation
 
 
 @dataclass(frozen=True)
@@ -46,9 +51,9 @@ class Risks:
     trends: Floats
     band_shares: Floats
 
-    def simulate(self, horizon: int, paths: int, random: np.random.Generator) -> _Paths:
-        """Deviations from the central path. A longer horizon leaves the earlier years as they were."""
-        count = len(self.shocks)
+    def simulate(self, reach: Floats, paths: int, random: np.random.Generator) -> _Paths:
+        """Deviations from the central path, times the (step, age) `reach`. More steps leave the earlier ones alone."""
+        horizon, count = len(reach), len(self.shocks)
         # In the model's innovations form, one draw a year carries both the shock and the change of trend.
         gains, covariances = self._innovations(horizon)
         walks = np.empty((horizon, count, paths), dtype=np.float32)
@@ -58,7 +63,7 @@ class Risks:
             level += trend + surprise
             trend = _PERSISTENCE * (trend + gains[step].astype(np.float32) @ surprise)
             np.multiply(level, scale[:, None], out=walks[step])
-        return _Paths(walks, self.band_shares.astype(np.float32))
+        return _Paths(walks, self.band_shares.astype(np.float32), reach.astype(np.float32))
 
     def _innovations(self, horizon: int) -> tuple[list[Floats], list[Floats]]:
         """For each step, the Kalman gain from a surprise to the trend, and the surprise's covariance."""

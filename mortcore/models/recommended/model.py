@@ -19,6 +19,7 @@ from mortcore.settings import Number
 _RISE_KEPT = 0.9  # the share of a rising trend that is left a year later
 _TREND_KEPT = 0.95  # and of any trend's distance from the long-run one
 _TAPER = (85, 110)  # the long-run improvement falls to nothing between these ages
+_OPEN_GROUP_YEARS = 40  # after which the open age group moves at half the pace
 _TREND_SPREAD = 0.03  # how far causes' yearly trends lie from the long-run one
 _TILT_KEPT = 0.9  # the share of an age's departure from its cause's trend that is left a year later
 
@@ -38,11 +39,23 @@ class RecommendedFit(Fit):
         own = self.trend[..., None, None] + self.history.tilt[..., None] * _TILT_KEPT**steps
         own = np.where(own > 0, own * _RISE_KEPT**steps, own)
         changes = self.long_run[:, None] + (own - self.long_run[:, None]) * _TREND_KEPT**steps
+        changes *= self._pace(horizon)
         return np.concatenate([start, start + changes.cumsum(axis=3)], axis=3)
 
     def simulate(self, sex: int, horizon: int, paths: int, seed: int) -> Paths:
         """See `Fit.simulate`."""
-        return self.risks[sex].simulate(horizon, paths, self.random(sex, seed))
+        reach = self._pace(horizon).cumsum(axis=1) / np.arange(1, horizon + 1)
+        return self.risks[sex].simulate(reach.T, paths, self.random(sex, seed))
+
+    def _pace(self, horizon: int) -> Floats:
+        """(age, step): the share of each year's change that an age group takes.
+
+        As mortality falls, the members of an open group grow older, so its rate falls ever more slowly.
+        """
+        pace = np.ones((len(self.data.ages), horizon))
+        if self.data.ages[-1].last is None:
+            pace[-1] /= 1 + (np.arange(horizon) / _OPEN_GROUP_YEARS) ** 2
+        return pace
 
     def diagnostics(self, sex: int) -> list[Diagnostic]:
         """Each cause's index, the trends that the forecast starts from, and the risks behind the fans."""

@@ -1,0 +1,112 @@
+"""A backtest's past forecasts over what happened, its calibration, and its scores by horizon."""
+
+from collections.abc import Iterator
+from itertools import cycle
+from typing import Literal
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from mortcore.backtest.scores import Backtest
+from mortcore.charts import theme
+from mortcore.charts.theme import Trace, figure, literal, tint
+from mortcore.phrases import SEX_PLURAL, at_age
+
+_PERCENT = {"range": [0, 1.02], "tickformat": ".0%"}
+
+
+def past_forecasts(backtest: Backtest, label: str, sex: str, cause: str | None, shaded: int) -> go.Figure:
+    """One model's central forecast from every origin, with the 95% fan of the origin `shaded`.
+
+    It shows a cause's yearly deaths, or life expectancy if `cause` is None.
+    """
+    rows, history = backtest.forecasts(label, sex, cause), backtest.history(sex, cause)
+    colour = next(colour for name, colour in _colours(backtest) if name == label)
+    line = {"mode": "lines", "hovertemplate": "%{y:,.0f}" if cause else "%{y:.2f}"}
+    fan = rows[rows.origin == shaded]
+    traces: list[Trace] = [
+        {
+            "x": [*fan.year, *fan.year[::-1]],
+            "y": [*fan.high, *fan.low[::-1]],
+            "name": f"95% fan from {shaded}",
+            "mode": "lines",
+            "fill": "toself",
+            "fillcolor": tint(colour, 0.2),
+            "line": {"width": 0 if len(fan) > 1 else 8, "color": tint(colour, 0.2)},
+            "hoverinfo": "skip",
+        }
+    ]
+    for origin, run in rows.groupby("origin"):
+        bold = origin == shaded
+        style = {"color": colour if bold else tint(colour, 0.55), "width": 2.5 if bold else 1.2}
+        named = {"name": f"Forecast from {origin}", "showlegend": bold, "line": style}
+        mode = {"mode": "lines" if len(run) > 1 else "markers"}
+        traces.append(line | named | mode | {"x": list(run.year), "y": list(run.central)})
+    past = {"x": list(history.index), "y": history.to_numpy(), "name": "What happened"}
+    traces.append(line | past | {"line": theme.HISTORY_LINE | {"width": 3}})
+    missed = fan[~fan.held]
+    marker = {"color": theme.DIVERGING[-1][1], "symbol": "x", "size": 8}
+    outside = {"x": list(missed.year), "y": list(missed.observed), "name": "Outside that fan"}
+    traces.append(outside | {"mode": "markers", "marker": marker, "hoverinfo": "skip"})
+    what = f"{cause}: deaths" if cause else f"Life expectancy {at_age(backtest.plan.data.ages[0].first)}"
+    title = f"{what}, {SEX_PLURAL[sex]}: {backtest.title(label)}"
+    unit, axis = "Deaths a year" if cause else "Years", {"range": _shared_range(backtest, sex, cause, shaded)}
+    return figure(traces, title, "", unit, 380, yaxis=axis, hoverlabel={"namelength": -1})
+
+
+def _shared_range(backtest: Backtest, sex: str, cause: str | None, shaded: int) -> list[float]:
+    """One scale for every model, so that fans can be compared. A runaway forecast is cut off."""
+    history = backtest.history(sex, cause)
+    rows = pd.concat([backtest.forecasts(label, sex, cause) for label in backtest.scored])
+    fans = rows[rows.origin == shaded]
+    values = pd.concat([history, rows.central, fans.low, fans.high]).clip(upper=3 * history.max() + 1)
+    margin = 0.04 * (values.max() - values.min())
+    return [values.min() - margin, values.max() + margin]
+
+
+def calibration_chart(backtest: Backtest, measure: Literal["e0", "deaths"]) -> go.Figure:
+    """How often fans of each stated probability held life expectancy, or a cause's yearly deaths."""
+    ideal = {"x": [0, 1], "y": [0, 1], "name": "An honest fan", "mode": "lines", "line": theme.BASELINE_LINE}
+    traces: list[Trace] = [ideal | {"hoverinfo": "skip"}]
+    for label, colour in _colours(backtest):
+        rows = backtest.calibration[backtest.calibration.model == label]
+        hover = {"hovertemplate": "The %{x:.0%} fan held %{y:.0%}"}
+        traces.append(
+            _line(backtest, label, colour) | hover | {"x": list(rows.level), "y": list(rows[measure])}
+        )
+    what = "life expectancy" if measure == "e0" else "a cause's yearly deaths"
+    return _compared(
+        traces,
+        f"How often the fans held {what}",
+        "What the fan claims",
+        "Share held",
+        xaxis=_PERCENT,
+        yaxis=_PERCENT,
+    )
+
+
+def horizon_chart(backtest: Backtest, score: str, title: str, unit: str) -> go.Figure:
+    """One column of `Backtest.by_horizon` for every model. A `unit` of "%" marks a share."""
+    traces: list[Trace] = []
+    for label, colour in _colours(backtest):
+        rows = backtest.by_horizon[backtest.by_horizon.model == label].sort_values("horizon")
+        traces.append(_line(backtest, label, colour) | {"x": list(rows.horizon), "y": list(rows[score])})
+    if "cover" in score:
+        claim = {"x": [1, backtest.horizon], "y": [0.95] * 2, "name": "An honest fan", "hoverinfo": "skip"}
+        traces.append(claim | {"mode": "lines", "line": theme.BASELINE_LINE})
+    axis = {"rangemode": "tozero"} | ({"tickformat": ".0%", "hoverformat": ".1%"} if unit == "%" else {})
+    ticks = {"dtick": 1 + backtest.horizon // 16}
+    return _compared(traces, title, "Years ahead", unit.replace("%", "Share"), xaxis=ticks, yaxis=axis)
+
+
+def _colours(backtest: Backtest) -> Iterator[tuple[str, str]]:
+    return zip(backtest.scored, cycle((theme.SCENARIO, *theme.PALETTE)))
+
+
+def _line(backtest: Backtest, label: str, colour: str) -> Trace:
+    style = {"color": colour, "width": 2.5}
+    return {"name": literal(backtest.title(label)), "mode": "lines+markers", "line": style}
+
+
+def _compared(traces: list[Trace], title: str, x: str, y: str, **layout: object) -> go.Figure:
+    return figure(traces, title, x, y, 370 + 20 * (len(traces) // 2), hoverlabel={"namelength": -1}, **layout)
