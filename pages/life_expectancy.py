@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from mortcore.errors import DataError
 from mortcore.measures.life_table import exact_ages
 from pages.parts import (
     frame,
@@ -23,11 +24,9 @@ frame.enter(
 )
 result = state.result()
 if not exact_ages(result.data.ages):
-    st.info(
+    raise DataError(
         f"These data end at age {result.data.ages[-1].last}, too young for a life table. Load older ages."
     )
-    st.page_link("pages/data.py", label="Data")
-    st.stop()
 
 with st.sidebar:
     choice = life_sidebar.show(result)

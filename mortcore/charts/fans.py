@@ -73,7 +73,7 @@ def life_expectancy_fan(result: Result, sex: str, age: int, height: int = 380) -
         y="Years",
         height=height,
         hovermode="x unified",
-        shapes=_excluded(result),
+        shapes=excluded_shading(result),
     )
 
 
@@ -87,21 +87,10 @@ def rate_fan(
 ) -> go.Figure:
     """A cause's death rate over a band of ages, with its breakpoint. A small one has no legend."""
     fan, history = result.rate(sex, cause, ages), rate_history(result, sex, cause, ages)
-    shapes, annotations = _excluded(result), []
-    if year := result.fit.breakpoints.get((sex, cause)):
-        dotted = {"color": theme.NEUTRAL, "width": 1, "dash": "dot"}
-        shapes.append(
-            {"type": "line", "x0": year, "x1": year, "y0": 0, "y1": 1, "yref": "paper", "line": dotted}
-        )
-        label = {
-            "x": year,
-            "y": 1,
-            "yref": "paper",
-            "xanchor": "left",
-            "showarrow": False,
-            "font": {"size": 11},
-        }
-        annotations.append(label | {"text": str(year) if small else f"Breakpoint {year}"})
+    year = result.fit.breakpoints.get((sex, cause))
+    shapes, annotations = breakpoint_marks(
+        {year: str(year) if small else f"Breakpoint {year}"} if year else {}
+    )
     # A runaway baseline would flatten everything else on a linear axis.
     runaway = max(fan.percentile(97.5).max(), fan.baseline.max()) > _WIDEST_LINEAR_SPAN * fan.central[0]
     unit = "Per 100,000" if small else theme.RATE_UNIT
@@ -111,7 +100,7 @@ def rate_fan(
         y=f"{unit} (log scale)" if runaway else unit,
         height=height,
         hovermode="x unified",
-        shapes=shapes,
+        shapes=excluded_shading(result) + shapes,
         annotations=annotations,
         showlegend=not small,
         yaxis={"type": "log" if runaway else "linear"},
@@ -151,7 +140,26 @@ def central_lines(
     return figure(traces, title, y=unit, height=height, hovermode="x unified")
 
 
-def _excluded(result: Result) -> list[Trace]:
+def breakpoint_marks(labels: Mapping[int, str]) -> tuple[list[Trace], list[Trace]]:
+    """The shapes and the annotations that mark these years."""
+    line = {
+        "type": "line",
+        "y0": 0,
+        "y1": 1,
+        "yref": "paper",
+        "line": {"color": theme.NEUTRAL, "width": 1, "dash": "dot"},
+    }
+    label = {"yref": "paper", "xanchor": "left", "showarrow": False, "font": {"size": 11}}
+    return (
+        [line | {"x0": year, "x1": year} for year in labels],
+        [
+            label | {"x": year, "y": 1 - 0.06 * row, "text": text}
+            for row, (year, text) in enumerate(labels.items())
+        ],
+    )
+
+
+def excluded_shading(result: Result) -> list[Trace]:
     """Shading over the years that carry no weight."""
     shade = {
         "type": "rect",

@@ -8,6 +8,7 @@ import hashlib
 import re
 import secrets
 from dataclasses import dataclass, field
+from urllib.parse import urlencode
 
 import streamlit as st
 
@@ -68,9 +69,6 @@ def restore() -> None:
         )
         state.guarded(_take_up)()
         visit().kept = _work()
-    with st.container(key="unseen"):
-        cookie = f"{_COOKIE}={visit().token}; path=/; max-age={_COOKIE_SECONDS}; samesite=lax"
-        st.html(f"<script>document.cookie = '{cookie}'</script>", unsafe_allow_javascript=True)
 
 
 def _take_up() -> None:
@@ -115,11 +113,18 @@ def keep() -> None:
         except MortcoreError as error:
             st.toast(plain(f"Your work would not survive a refresh. {error}"), icon=":material/warning:")
     start = basis()
-    for name, value in {"scenario": start and start.id, "draft": current.shown_draft}.items():
-        if value and st.query_params.get(name) != value:
-            st.query_params[name] = value
-        elif not value and name in st.query_params:
-            del st.query_params[name]
+    ids = {"scenario": start and start.id, "draft": current.shown_draft}
+    if start and not current.shown_draft and "revision" in st.query_params:
+        ids["revision"] = str(start.number)
+    query = urlencode({name: value for name, value in ids.items() if value})
+    cookie = f"{_COOKIE}={current.token}; path=/; max-age={_COOKIE_SECONDS}; samesite=lax"
+    # st.query_params would add a step to the browser's history each time, and so break its Back button.
+    address = f"history.replaceState(history.state, '', location.pathname + '{'?' * bool(query)}{query}')"
+    with st.container(key="unseen"):
+        st.html(
+            f"<script>document.cookie = '{cookie}'; {address} /* {st.session_state.get('page')} */</script>",
+            unsafe_allow_javascript=True,
+        )
 
 
 def _work() -> tuple[Scenario, MortalityData, Basis | None]:

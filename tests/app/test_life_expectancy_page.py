@@ -127,4 +127,4 @@ def test_one_life_and_a_list_of_policies_are_valued(open_page):
 
 def test_data_without_old_ages_say_what_to_load(open_page):
     page = open_page("life_expectancy", made_up(range(20, 65, 5), last_age=64), scenario())
-    assert "end at age 64" in page.info[0].value and not page.metric
+    assert "end at age 64" in page.error[0].value and not page.metric

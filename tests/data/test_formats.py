@@ -245,32 +245,40 @@ def who_files(lists):
 
 
 DETAILED = ("104", [["C340", "C349"], ["I219"], ["X700"]])
+WHO_NAMES = file([["country", "name"], [1060, "Atlantis"], [4290, "Sweden"]], "country_codes")
+
+
+def test_who_numbers_need_their_names_or_are_asked_for_as_numbers():
+    with pytest.raises(mc.MortcoreError, match="Add WHO's country_codes file"):
+        mc.read(*who_files([DETAILED] * 4), population="Sweden")
+    assert_is_sample(mc.read(*who_files([DETAILED] * 4), population="4290"))
 
 
 @pytest.mark.parametrize("population", ["Sweden", "4290", "swe"])
 def test_who_files_for_one_country(population):
-    data = mc.read(*who_files([DETAILED] * 4), population=population)
+    data = mc.read(*who_files([DETAILED] * 4), WHO_NAMES, population=population)
     assert_is_sample(data)
     assert data.causes == ("C34", "I21", "X70")
 
 
 def test_who_countries_are_offered_by_name():
-    codes = file([["country", "name"], [1060, "Atlantis"]], "country_codes")
     with pytest.raises(mc.MortcoreError, match=r"Atlantis and Sweden. Choose one"):
-        mc.read(*who_files([DETAILED] * 4), codes)
-    assert mc.read(*who_files([DETAILED] * 4), codes, population="Atlantis").deaths.sum() == 2 * DEATHS.sum()
+        mc.read(*who_files([DETAILED] * 4), WHO_NAMES)
+    assert (
+        mc.read(*who_files([DETAILED] * 4), WHO_NAMES, population="Atlantis").deaths.sum() == 2 * DEATHS.sum()
+    )
 
 
-def test_who_lists_are_joined_on_a_grouping_and_icd_9_is_left_out():
+def test_who_years_in_icd_9_or_a_condensed_list_are_left_out_with_a_note():
     lists = [
         ("09B", [["B101"], ["B270"], ["B54"]]),
         ("101", [["1034"], ["1067"], ["1101"]]),
-        DETAILED,
-        DETAILED,
     ]
-    data = mc.read(who_files(lists)[0], hmd())
-    assert data.years == YEARS[1:]
-    np.testing.assert_allclose(data.deaths, DEATHS[:, [1, 0, 2], :, 1:])
+    for older in lists:
+        data = mc.read(who_files([older, *[DETAILED] * 3])[0], WHO_NAMES, hmd())
+        assert data.years == YEARS[1:]
+        np.testing.assert_allclose(data.deaths, DEATHS[..., 1:])
+        assert any("not coded in a detailed ICD-10 list" in note for note in data.notes)
 
 
 EUROSTAT_AGES = ["Y_LT1", *(f"Y{age}" for age in AGES[1:-1]), "Y_GE85"]

@@ -27,7 +27,7 @@ def deaths_in(data, year):
         ("hcd/USA_d_interm_idr.csv hcd/USA_e.csv", 2016, 1_344_016, 1_400_232, 1),
         ("hcd/USA_m_short_idr.csv hcd/USA_e.csv", 2016, 1_344_016, 1_400_232, 200),
         ("hcd/POL_d_interm_idr.csv hmd/POL_Exposures_1x1.txt", 2014, 180_676, 195_791, 1),
-        ("hcd/POL_d_interm_idr.csv who/pop", 2014, 180_676, 195_791, 1),
+        ("hcd/POL_d_interm_idr.csv who/pop who/country_codes", 2014, 180_676, 195_791, 1),
         ("hcd/FRATNP_d_short_idr.csv hmd/FRA_Exposures_1x1.txt", 2015, 291_149, 290_621, 1),
         ("hmd/USA_Deaths_1x1.txt hmd/USA_Exposures_1x1.txt", 2016, 1_344_016, 1_400_232, 1),
     ],

@@ -11,9 +11,11 @@ from mortcore.data.request import NotAsked, PopulationNeeded
 from mortcore.errors import choices
 from mortcore.phrases import listed
 
+UNNAMED_WHO = "WHO country: "
+
 
 def population_name(text: str) -> str:
-    """'United States' for USA, US, 2450 or 'The United States of America'. Other names stay as they are."""
+    """'United States' for USA, US or 'The United States of America'. Other names stay as they are."""
     plain = re.sub(r"(?i),? *\(?total( national)? population\)?", "", text).strip()
     return _known().get(_compared(plain), plain)
 
@@ -39,6 +41,10 @@ def choose(file: str, names: Iterable[str], asked: str | None) -> str:
     within = [name for name in held if key(asked) in map(key, re.split(r"[:;] ", name))]
     if found := exact or [name for name in held if same_population(name, asked)] or within:
         return choose(file, found, None)
+    if all(name.startswith(UNNAMED_WHO) for name in held):
+        raise NotAsked(
+            f"{file} gives countries by number, so '{asked}' is not known. Add WHO's country_codes file."
+        )
     if len(held) == 1:
         raise NotAsked(f"{file} is for {held[0]}, not '{asked}'.")
     raise NotAsked(f"{file} does not hold the population '{asked}'. {choices(asked, held)}")

@@ -8,7 +8,7 @@ import numpy as np
 
 from mortcore.arrays import Bools
 from mortcore.data.ages import age_groups
-from mortcore.data.cause_lists import ALL_CAUSES, asset_rows
+from mortcore.data.cause_lists import ALL_CAUSES
 from mortcore.data.counts import Counts
 from mortcore.data.parsing.age_labels import Age
 from mortcore.data.parsing.cells import NO_CAUSE, Places, absent_means, tabulate
@@ -16,13 +16,13 @@ from mortcore.data.parsing.files import File
 from mortcore.data.parsing.labels import parse_year, read_sexes
 from mortcore.data.parsing.layout import text_table
 from mortcore.data.parsing.numbers import read_numbers
-from mortcore.data.parsing.populations import choose, one_population, population_name
+from mortcore.data.parsing.populations import UNNAMED_WHO, choose, one_population, population_name
 from mortcore.data.parsing.table import Axis, Table, Unreadable, across
 from mortcore.data.request import NotAsked, Request
 from mortcore.phrases import year_spans
 
 _STARTS = np.array([0, 1, 2, 3, 4, *range(5, 100, 5)])
-_DETAILED, _CONDENSED = ("103", "104", "10M"), ("101",)
+_DETAILED = ("103", "104", "10M")
 
 
 def recognises(table: Table) -> bool:
@@ -73,12 +73,11 @@ def _is_asked(code: bytes, request: Request, first: bool) -> bool:
 
 
 def _country(code: str, names: Mapping[str, str]) -> str:
-    known = population_name(code)
-    return known if known != code else population_name(names.get(code, f"WHO country: {code}"))
+    return population_name(names.get(code, UNNAMED_WHO + code))
 
 
 def read(table: Table, request: Request) -> list[Counts]:
-    """A country's population, or its deaths in each ICD-10 list that it used."""
+    """A country's population, or its deaths in the years that it coded in detailed ICD-10."""
     countries = table.texts(table.need("country")).map(lambda code: _country(code, request.country_names))
     table, population = one_population(table, countries, request.population)
     parts = [
@@ -101,21 +100,17 @@ def _deaths(table: Table, request: Request) -> list[Counts]:
     years = table.parsed(table.need("year"), parse_year)
     first, last = request.years or (0, 9999)
     asked = years.rows(lambda year: year is not None and first <= year <= last)
-    usable = lists.rows(lambda name: name.upper() in (*_DETAILED, *_CONDENSED))
-    _only(table, usable & asked, "no deaths coded in ICD-10 (lists 101, 103, 104 or 10M) in the years asked")
-    found = []
-    for names, title, parse in ((_DETAILED, "detailed", _category), (_CONDENSED, "condensed", _tabulated)):
-        if (rows := asked & lists.map(str.upper).rows(names.__contains__)).any():
-            part = table.where(rows)
-            counts = _counts(part, "deaths", part.parsed(part.need("cause"), parse), request)
-            icd = {cause: cause for cause in counts.causes if cause != ALL_CAUSES}
-            counts = counts.on(causes=sorted(counts.causes))
-            found.append(replace(counts, icd=icd, cause_list=title, exhaustive=True))
-    if older := {years.labels[code] or 0 for code in years.codes[asked & ~usable, 0]}:
-        found[0] = found[0].noted(
-            f"{table.name}: {year_spans(older)} left out, as not coded in a standard ICD-10 list."
+    usable = lists.rows(lambda name: name.upper() in _DETAILED)
+    _only(table, usable & asked, "no deaths coded in ICD-10 (lists 103, 104 or 10M) in the years asked")
+    part = table.where(asked & usable)
+    counts = _counts(part, "deaths", part.parsed(part.need("cause"), _category), request)
+    icd = {cause: cause for cause in counts.causes if cause != ALL_CAUSES}
+    counts = replace(counts.on(causes=sorted(counts.causes)), icd=icd, cause_list="detailed", exhaustive=True)
+    if others := {years.labels[code] or 0 for code in years.codes[asked & ~usable, 0]}:
+        counts = counts.noted(
+            f"{table.name}: {year_spans(others)} left out, as not coded in a detailed ICD-10 list."
         )
-    return found
+    return [counts]
 
 
 def _category(code: str) -> str:
@@ -125,12 +120,6 @@ def _category(code: str) -> str:
     if not re.fullmatch(r"[A-Z][0-9]{2}\w?", code.upper()):
         raise Unreadable("is not an ICD-10 code. Download the file again.")
     return code[:3].upper()
-
-
-def _tabulated(code: str) -> str | None:
-    """The codes of a line in tabulation list 1. Deaths on a line added since are found from the total."""
-    lines = {row["code"]: row["icd10"] for row in asset_rows("icd10_tabulation_list_1")}
-    return ALL_CAUSES if code == "1000" else lines.get(code)
 
 
 def _counts(table: Table, prefix: str, causes: Axis[str] | Axis[str | None], request: Request) -> Counts:

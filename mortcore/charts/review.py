@@ -1,0 +1,159 @@
+"""Observed rates and shares, by year and by age."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from mortcore.charts import theme
+from mortcore.charts.diagnostics import heat_map
+from mortcore.charts.fans import breakpoint_marks, excluded_shading
+from mortcore.charts.theme import Trace, figure, literal
+from mortcore.data.ages import Band, band_phrase
+from mortcore.data.mortality_data import ALL_CAUSES
+from mortcore.measures.life_table import exact_ages
+from mortcore.phrases import SEX_PLURAL, at_age
+from mortcore.scenario.review import Review
+from mortcore.scenario.trends import expectancy_history
+
+_SEX_DASH = {"male": "dot"}
+_LOG_AXIS = {"type": "log", "dtick": 1, "tickformat": ",~g"}
+_LOG_UNIT = "Per 100,000 (log scale)"
+
+
+def trend_by_sex(review: Review, cause: str, band: Band | None) -> go.Figure:
+    """A cause's standardised rate in each sex, with its breakpoints."""
+    result = review.result
+    colour = theme.cause_colours(result)[cause]
+    years = {year for sex in result.data.sexes if (year := result.fit.breakpoints.get((sex, cause)))}
+    shapes, annotations = breakpoint_marks({year: f"Turn, {year}" for year in years})
+    return figure(
+        _by_sex(
+            {sex: review.standardised(sex, cause, band) * theme.PER_100K for sex in result.data.sexes}, colour
+        ),
+        f"{cause}: age-standardised death rate, {band_phrase(band)}",
+        y=theme.RATE_UNIT,
+        hovermode="x unified",
+        showlegend=True,
+        shapes=excluded_shading(result) + shapes,
+        annotations=annotations,
+        yaxis={"rangemode": "tozero"},
+    )
+
+
+def trend_by_age(review: Review, sex: str, cause: str = ALL_CAUSES) -> go.Figure:
+    """A cause's rate in broad bands of ages. On the log scale, equal slopes are equal % changes."""
+    table = review.by_band(sex, cause)
+    year = review.result.fit.breakpoints.get((sex, cause))
+    shapes, annotations = breakpoint_marks({year: f"Turn, {year}"} if year else {})
+    return figure(
+        _lines(table.where(table > 0) * theme.PER_100K, theme.colours_of(list(table))),
+        f"{cause}: death rate by age, {SEX_PLURAL[sex]}",
+        y=_LOG_UNIT,
+        hovermode="x unified",
+        shapes=excluded_shading(review.result) + shapes,
+        annotations=annotations,
+        yaxis=_LOG_AXIS,
+    )
+
+
+def improvement_map(review: Review, sex: str, cause: str) -> go.Figure:
+    """Improvement by age and year: blue where the rate fell, red where it rose."""
+    title = f"{cause}: where the rate fell (blue) and rose (red), {SEX_PLURAL[sex]}"
+    chart = heat_map(review.improvement_map(sex, cause), title, "Fall, % a year", 480, limit=8)
+    return chart.update_traces(reversescale=True)
+
+
+def rates_by_age(review: Review, sex: str, year: int) -> go.Figure:
+    """Every cause's rate, and their total, across the ages."""
+    table = review.by_age(sex, year)
+    table[ALL_CAUSES] = table.sum(axis=1, skipna=False)
+    return figure(
+        _lines(table.where(table > 0) * theme.PER_100K, theme.cause_colours(review.result)),
+        f"Death rates by age, {SEX_PLURAL[sex]}, {year}",
+        "Age",
+        _LOG_UNIT,
+        520,
+        xaxis={"type": "category"},
+        yaxis=_LOG_AXIS,
+    )
+
+
+def shares_by_age(review: Review, sex: str, year: int) -> go.Figure:
+    """What each age group died of."""
+    table, colours = review.shares_by_age(sex, year), theme.cause_colours(review.result)
+    bars = [
+        {
+            "type": "bar",
+            "x": list(table.index),
+            "y": table[cause].to_numpy(),
+            "name": literal(cause),
+            "marker": {"color": colours[cause]},
+            "yhoverformat": ".1f",
+        }
+        for cause in table
+    ]
+    title = f"Causes' shares by age, {SEX_PLURAL[sex]}, {year}"
+    return figure(
+        bars,
+        title,
+        "Age",
+        "% of deaths",
+        520,
+        barmode="stack",
+        bargap=0.05,
+        xaxis={"type": "category"},
+        legend={"traceorder": "normal"},
+    )
+
+
+def top_five(review: Review, sex: str, band: Band | None) -> go.Figure:
+    """The five largest causes of a band of ages, over time."""
+    return figure(
+        _lines(review.top_five(sex, band) * theme.PER_100K, theme.cause_colours(review.result)),
+        f"Largest causes, {SEX_PLURAL[sex]}, {band_phrase(band)}",
+        y=theme.RATE_UNIT,
+        hovermode="x unified",
+        shapes=excluded_shading(review.result),
+        yaxis={"rangemode": "tozero"},
+    )
+
+
+def past_life_expectancy(review: Review, age: int) -> go.Figure:
+    """Observed life expectancy in each sex, at the age group's start that is nearest to `age`."""
+    result = review.result
+    age = min(exact_ages(result.data.ages), key=lambda start: abs(start - age))
+    series = {sex: expectancy_history(result, sex, age) for sex in result.data.sexes}
+    return figure(
+        _by_sex(series, theme.SCENARIO),
+        f"Life expectancy {at_age(age)}",
+        y="Years",
+        hovermode="x unified",
+        showlegend=True,
+    )
+
+
+def _by_sex(series: Mapping[str, pd.Series], colour: str) -> list[Trace]:
+    return [
+        _line(
+            values,
+            SEX_PLURAL[sex].capitalize(),
+            {"color": colour, "width": 3, "dash": _SEX_DASH.get(sex, "solid")},
+        )
+        for sex, values in series.items()
+    ]
+
+
+def _lines(table: pd.DataFrame, colours: Mapping[str, str]) -> list[Trace]:
+    return [_line(table[name], name, {"color": colours[name]}) for name in table]
+
+
+def _line(values: pd.Series, name: str, line: Trace) -> Trace:
+    return {
+        "x": list(values.index),
+        "y": values.to_numpy(),
+        "name": literal(name),
+        "mode": "lines",
+        "line": line,
+        "yhoverformat": ",.4~r",
+    }

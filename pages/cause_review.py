@@ -1,0 +1,33 @@
+"""One cause, for a medical expert: what it is, how it has moved, and their own view of its future."""
+
+from functools import partial
+
+import streamlit as st
+
+from pages.parts import frame, review_facts, review_opinion, review_options, state
+from pages.parts.widgets import band_picker, cause_picker, open_tab, sex_picker
+
+frame.enter("Cause review", "See how a cause of death has moved, then say where you expect it to go.")
+result, view = state.result(), state.view()
+with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+    cause = cause_picker(result.data, width=280)
+    sex = sex_picker(result.data)
+    band = band_picker(
+        "Ages",
+        "review_ages",
+        result.data.ages,
+        view.get("review_ages"),
+        partial(view.__setitem__, "review_ages"),
+        width=340,
+        help="The ages that the figures and your opinion cover.",
+    )
+    review = review_options.show(result)
+
+open_tab(
+    "review",
+    {
+        "The past": partial(review_facts.show, review, sex, cause, band),
+        "Where it improved": partial(review_facts.show_map, review, sex, cause),
+        "The future, and your opinion": partial(review_opinion.show, result, sex, cause, band),
+    },
+)

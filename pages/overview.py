@@ -1,0 +1,59 @@
+"""What people die of: by age, and over time."""
+
+import streamlit as st
+
+from mortcore.charts import review as charts
+from mortcore.measures.life_table import exact_ages
+from pages.parts import frame, review_options, state
+from pages.parts.widgets import chart, open_tab, remembered, sex_picker
+
+frame.enter("Overview", "What people die of at each age, and how that has changed.")
+result = state.result()
+with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+    sex = sex_picker(result.data)
+    review = review_options.show(result)
+    st.page_link("pages/cause_review.py", label="Review one cause", icon=":material/arrow_forward:")
+
+
+def by_age() -> None:
+    """One year's rates and shares."""
+    year = remembered(
+        st.selectbox,
+        "Year",
+        "overview_year",
+        result.years[0],
+        options=result.data.years[::-1],
+        width=140,
+        help="The year on show.",
+    )
+    left, right = st.columns(2, gap="medium")
+    with left:
+        chart(charts.shares_by_age(review, sex, year), "shares")
+    with right:
+        chart(charts.rates_by_age(review, sex, year), "rates")
+
+
+def over_time() -> None:
+    """The largest causes at all ages, and in each broad band."""
+    bands = review.broad_bands()
+    for place, band in enumerate([None, *(bands if len(bands) > 1 else [])]):
+        if place % 2 == 0:
+            columns = st.columns(2, gap="medium")
+        with columns[place % 2]:
+            chart(charts.top_five(review, sex, band), f"top_five_{place}")
+
+
+def all_causes() -> None:
+    """All-cause rates by age, and life expectancy."""
+    chart(charts.trend_by_age(review, sex), "all_causes")
+    for column, age in zip(
+        st.columns(2, gap="medium"), (0, 60) if exact_ages(result.data.ages) else (), strict=False
+    ):
+        with column:
+            chart(charts.past_life_expectancy(review, age), f"life_{age}")
+
+
+open_tab(
+    "overview",
+    {"By age": by_age, "Top five over time": over_time, "All causes and life expectancy": all_causes},
+)

@@ -1,0 +1,36 @@
+"""How observed rates are made comparable, on the Overview and Cause review pages alike."""
+
+import streamlit as st
+
+from mortcore.measures.standardise import STANDARDS
+from mortcore.scenario.result import Result
+from mortcore.scenario.review import Review
+from pages.parts.widgets import remembered
+
+
+def show(result: Result) -> Review:
+    """Draw the folded options, and give the review that they describe."""
+    with st.popover(
+        "Age adjustment", help="Rates are adjusted so that an ageing population does not pass for a trend."
+    ):
+        usual = "US 2000" if result.data.population.startswith("United States") else "European 2013"
+        standard = remembered(
+            st.radio,
+            "Standard population",
+            "standard",
+            usual,
+            options=list(STANDARDS),
+            help="Past rates are those that this population would have. Projections use the last year's own age mix.",
+        )
+        grouped = any(1 < age.width < float("inf") for age in result.data.ages)
+        possible = grouped and result.data.single_age_exposure is not None
+        corrected = remembered(
+            st.toggle,
+            "Correct for ageing inside an age group",
+            "ageing_corrected",
+            False,
+            disabled=not possible,
+            help="A large generation moving through a group makes it older, and its rate higher. This takes that out of "
+            "the past trends on show, not out of the model. It needs exposures by single age, such as HMD's.",
+        )
+    return Review(result, standard, corrected and possible)
