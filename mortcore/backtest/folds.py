@@ -51,7 +51,7 @@ class Plan:
         deaths = rates * data.exposure[:, None]
         complete = (deaths * data.missing).sum(axis=(1, 2)) <= _MOST_BRIDGED * deaths.sum(axis=(1, 2))
         # An open group with no deaths would live for ever.
-        complete &= ~data.missing.all(axis=1).any(axis=1) & (data.deaths[:, :, -1].sum(axis=1) > 0)
+        complete &= (~data.missing).sum(axis=1).all(axis=1) & (data.deaths[:, :, -1].sum(axis=1) > 0)
         for s, sex in enumerate(data.sexes):
             known[s] = life_expectancy(rates[s].sum(axis=0), data.ages, sex)[0]
         return np.where(complete, known, np.nan)
@@ -110,7 +110,7 @@ def plan_folds(data: MortalityData, window: int, horizon: int, step: int) -> Pla
         past = _without_pandemic(data.select(years=(data.years[0], origin)))
         past = past.select(years=(origin - window + 1, origin))
         future = scored.select(years=(origin + 1, origin + horizon))
-        weighted = past.usable.any(axis=(1, 2)).all(axis=0)
+        weighted = past.usable.sum(axis=(1, 2)).min(axis=0) > 0
         if weighted[-1] and weighted.sum() >= FEWEST_YEARS and future.usable.any():
             folds.append(Fold(past, future))
     if not folds:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mortcore.arrays import Floats
+from mortcore.arrays import Floats, Ints
 from mortcore.backtest.folds import Fold, Plan
 from mortcore.measures.deviance import poisson_deviance
 from mortcore.measures.life_table import life_expectancy
@@ -74,7 +74,7 @@ def forecast(model: Model, fold: Fold, plan: Plan, paths: int, seed: int) -> For
     )
 
 
-def _fan(simulated: Floats, observed: Floats) -> tuple[Floats, Floats, Floats]:
+def _fan(simulated: Floats | Ints, observed: Floats) -> tuple[Floats, Floats, Floats]:
     """For (series, path) values: the 95% fan's edges, and the share of paths as far out as the observed value."""
     ordered = np.sort(simulated, axis=1)
     low, high = np.quantile(ordered, [0.025, 0.975], axis=1)

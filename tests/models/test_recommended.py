@@ -91,3 +91,11 @@ def test_paths_have_the_variance_of_shocks_plus_a_wandering_trend():
         lags = np.abs(np.subtract.outer(range(step), range(step)))
         expected = 4e-6 + step * 9e-6 + 1e-6 * (0.9**lags).sum()
         assert next(paths.deviations(step, [0])).var() == pytest.approx(expected, rel=0.04)
+
+
+def test_two_far_apart_years_of_a_cause_make_no_trend():
+    rates = trending_rates((0.0, 0.0), sexes=1)
+    rates[:, 1] *= np.bincount([1, 17], [0.01, 1])
+    fit = Recommended().fit(from_rates(rates))
+    assert fit.trend[0, 1] == pytest.approx(np.log(0.985))
+    assert any("Too few years" in note for note in fit.notes)

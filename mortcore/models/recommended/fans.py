@@ -67,7 +67,9 @@ class Risks:
 
     def _innovations(self, horizon: int) -> tuple[list[Floats], list[Floats]]:
         """For each step, the Kalman gain from a surprise to the trend, and the surprise's covariance."""
-        gains, covariances, unknown = [], [], self.trends
+        gains: list[Floats] = []
+        covariances: list[Floats] = []
+        unknown = self.trends
         for step in range(horizon):
             covariances.append(unknown + self.shocks + (step == 0) * self.start)
             gains.append(np.linalg.solve(covariances[-1], unknown).T)

@@ -7,6 +7,7 @@ import numpy as np
 from mortcore.arrays import Bools, Floats
 from mortcore.data.mortality_data import MortalityData
 from mortcore.errors import ModelError
+from mortcore.models.base import FEWEST_YEARS
 from mortcore.models.gaps import bridged
 from mortcore.models.recommended.series import Series, fading, filter_series
 from mortcore.models.surfaces import RARE_CAUSE
@@ -91,7 +92,7 @@ def fit_history(data: MortalityData, first_years: Floats) -> History:
     bands = filter_series(np.where(shares.T @ exposure.sum(axis=1) > 0, np.log(died / due), np.nan), noise)
 
     distance = np.abs(np.subtract.outer(middles, middles))
-    nearest = np.where(counted.any(axis=3)[:, :, None], distance, np.inf).argmin(axis=3)
+    nearest = np.where(counted.sum(axis=3)[:, :, None], distance, np.inf).argmin(axis=3)
     recent = known * fading(len(data.years), MEMORY)
     return History(
         fitted=np.take_along_axis(fitted, nearest[..., None], axis=2),
@@ -110,10 +111,10 @@ def fit_history(data: MortalityData, first_years: Floats) -> History:
 def _counted_cells(data: MortalityData) -> tuple[Bools, tuple[str, ...]]:
     """The (sex, cause, age, year) cells to fit, and notes. A common cause with no deaths was not being coded."""
     names = np.array([[f"{cause} ({sex})" for cause in data.causes] for sex in data.sexes], dtype=object)
-    known = data.usable.any(axis=2)
-    if not known.any(axis=2).all():
+    known = data.usable.sum(axis=2) > 0
+    if not known.sum(axis=2).all():
         raise ModelError(
-            f"Every cell is missing for {listed(names[~known.any(axis=2)])}. "
+            f"Every cell is missing for {listed(names[known.sum(axis=2) == 0])}. "
             "Load those deaths, or leave the cause out of the files."
         )
     yearly = (data.deaths * data.usable).sum(axis=2)
@@ -125,12 +126,16 @@ def _counted_cells(data: MortalityData) -> tuple[Bools, tuple[str, ...]]:
     counted = data.usable & years[:, :, None]
     remarks = (
         (~seen.any(axis=2), "No deaths at all, so projected at practically zero"),
+        (common & ~ended & (seen.sum(axis=2) < FEWEST_YEARS), "Too few years for a trend of its own"),
         (ended, "No deaths in the latest years, so projected at practically zero"),
         (
             ~ended & (years != known).any(axis=2),
             "Starts late or has years with no deaths, which carry no weight",
         ),
-        (~counted.any(axis=3).all(axis=2), "Ages with no usable data take the rates of the nearest age"),
+        (
+            (counted.sum(axis=3) == 0).any(axis=2),
+            "Ages with no usable data take the rates of the nearest age",
+        ),
     )
     return counted, tuple(f"{text}: {listed(names[rows])}." for rows, text in remarks if rows.any())
 

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from mortcore.arrays import Floats
 from mortcore.data.mortality_data import MortalityData
-from mortcore.models.base import Diagnostic, Fit, Paths, TrendIndex
+from mortcore.models.base import FEWEST_YEARS, Diagnostic, Fit, Paths, TrendIndex
 from mortcore.models.breakpoint_settings import BreakpointModel
 from mortcore.models.recommended.fans import Risks, measure_risks
 from mortcore.models.recommended.history import MEMORY, History, fit_history
@@ -129,6 +129,7 @@ class Recommended(BreakpointModel):
         is_chosen = np.array([cause in chosen for cause in data.causes])[:, None]
         since = np.array(data.years[1:]) > first_years[..., None]
         weights = (history.index.gaps > 0) * np.where(is_chosen, since, fading(len(data.years) - 1, MEMORY))
+        weights *= np.isfinite(history.observed).sum(axis=2, keepdims=True) >= FEWEST_YEARS
         changes = np.where(is_chosen, history.index.changes, history.index.usual_changes)
         total = np.maximum(weights.sum(axis=2), 1e-9)
         # Few deaths, or few years, say little about a trend.
