@@ -16,6 +16,7 @@ from pages.parts import (
     life_values,
     state,
 )
+from pages.parts.judgement_alerts import show_alerts
 from pages.parts.text import plain
 from pages.parts.widgets import open_tab
 
@@ -31,7 +32,7 @@ if not exact_ages(result.data.ages):
 with st.sidebar:
     choice = life_sidebar.show(result)
 with st.container():
-    frame.show_alerts(result)
+    show_alerts(result)
 sections = {
     "Period and cohort": life_fans.show,
     "Survival and causes": life_lifetime.show,

@@ -25,7 +25,7 @@ def trend_by_sex(review: Review, cause: str, band: Band | None) -> go.Figure:
     """A cause's standardised rate in each sex, with its breakpoints."""
     result = review.result
     colour = theme.cause_colours(result)[cause]
-    years = {year for sex in result.data.sexes if (year := result.fit.breakpoints.get((sex, cause)))}
+    years = {year for sex in result.data.sexes if (year := review.turns.get((sex, cause)))}
     shapes, annotations = breakpoint_marks({year: f"Turn, {year}" for year in years})
     return figure(
         _by_sex(
@@ -44,7 +44,7 @@ def trend_by_sex(review: Review, cause: str, band: Band | None) -> go.Figure:
 def trend_by_age(review: Review, sex: str, cause: str = ALL_CAUSES) -> go.Figure:
     """A cause's rate in broad bands of ages. On the log scale, equal slopes are equal % changes."""
     table = review.by_band(sex, cause)
-    year = review.result.fit.breakpoints.get((sex, cause))
+    year = review.turns.get((sex, cause))
     shapes, annotations = breakpoint_marks({year: f"Turn, {year}"} if year else {})
     return figure(
         _lines(table.where(table > 0) * theme.PER_100K, theme.colours_of(list(table))),

@@ -1,7 +1,6 @@
 """Every model by the name that scenario files and the command line give it."""
 
 from importlib import import_module
-from importlib.util import find_spec
 
 from mortcore.errors import ScenarioError, choices
 from mortcore.models.base import Model
@@ -21,9 +20,9 @@ _MODELS = {
     "m7": "age_period_cohort.M7",
     "multinomial": "multinomial.Multinomial",
     "coherent-sexes": "coherent_sexes.CoherentSexes",
-    "logit-plus": "logit_plus.LogitPlus",
+    "logit-plus": "logit_plus.model.LogitPlus",
 }
-MODEL_NAMES = tuple(n for n, place in _MODELS.items() if find_spec(f"mortcore.models.{place.split('.')[0]}"))
+MODEL_NAMES = tuple(_MODELS)
 
 
 def model_class(name: str) -> type[Model]:
@@ -32,5 +31,5 @@ def model_class(name: str) -> type[Model]:
         raise ScenarioError(
             f"There is no model '{name}'. {choices(name, MODEL_NAMES, most=len(MODEL_NAMES))}"
         )
-    module, title = _MODELS[name].split(".")
+    module, title = _MODELS[name].rsplit(".", 1)
     return getattr(import_module(f"mortcore.models.{module}"), title)

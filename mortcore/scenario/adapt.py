@@ -7,7 +7,6 @@ from mortcore.data.groupings import applicable_groupings
 from mortcore.data.mortality_data import MortalityData
 from mortcore.errors import MortcoreError
 from mortcore.models.breakpoint_settings import BreakpointModel
-from mortcore.models.registry import MODEL_NAMES
 from mortcore.scenario.document import Scenario
 from mortcore.scenario.engine import prepare, project
 
@@ -22,7 +21,7 @@ def new_scenario(data: MortalityData) -> Scenario:
     groupings = applicable_groupings(data) if len(data.causes) > _MOST_UNGROUPED_CAUSES else []
     years = (data.years[-_MOST_YEARS], data.years[-1]) if len(data.years) > _MOST_YEARS else None
     return Scenario.checked(
-        {"data": {"grouping": next(iter(groupings), None), "years": years}, "model": MODEL_NAMES[0]}
+        {"data": {"grouping": next(iter(groupings), None), "years": years}, "model": "recommended"}
     )
 
 

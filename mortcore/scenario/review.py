@@ -1,6 +1,8 @@
 """What the observed data say of the causes, for a reader with no statistics."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,8 +12,10 @@ from mortcore.data.ages import AgeGroup, Band, band_phrase, band_slice
 from mortcore.data.group_tables import membership
 from mortcore.data.mortality_data import ALL_CAUSES, MortalityData
 from mortcore.measures.standardise import ageing_factors, standard_weights
+from mortcore.models.lee_carter import LeeCarter
 from mortcore.phrases import SEX_PLURAL, trend_phrase
 from mortcore.scenario.bands import yearly_improvement
+from mortcore.scenario.engine import project
 from mortcore.scenario.result import Result
 from mortcore.scenario.trends import cause_shares, projected_trend
 
@@ -32,6 +36,18 @@ class Review:
     def data(self) -> MortalityData:
         """The data as the scenario selects them."""
         return self.result.data
+
+    @cached_property
+    def turns(self) -> Mapping[tuple[str, str], int]:
+        """The model's breakpoints by (sex, cause); Lee-Carter finds them for a model that does not look."""
+        model, own = self.result.scenario.model, self.result.fit.breakpoints
+        if isinstance(model, LeeCarter):
+            return own
+        plain = self.result.scenario.changed(model=LeeCarter(), judgements=())
+        return {
+            **project(plain, self.result.loaded).fit.breakpoints,
+            **({} if model.name == "all-cause" else own),
+        }
 
     def rates(self, sex: str, cause: str) -> Floats:
         """(age, year) observed rates; NaN where a cell is missing."""
@@ -95,11 +111,11 @@ class Review:
         ]
         if self.deaths(sex, cause, band)[:, last - self.data.years[0]].sum() < _FEWEST_DEATHS:
             found.append(f"With under {_FEWEST_DEATHS} deaths in {last}, much of that may be chance.")
-        turn = self.result.fit.breakpoints.get((sex, cause))
+        turn = self.turns.get((sex, cause))
         if turn in rate.index and first < (turn or 0) < last:
             before, after = (_trend(rate, *years) for years in ((first, turn), (turn, last)))
             found.append(
-                f"The model takes {turn} as a turning point: before it the rate {before}, and since then it {after}."
+                f"The trend turned in {turn}: before it the rate {before}, and since then it {after}."
             )
         found += self._by_age(sex, cause, first, last)
         if len(self.data.sexes) > 1:

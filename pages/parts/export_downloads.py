@@ -15,7 +15,8 @@ from mortcore.export.grids import grids
 from mortcore.export.manifest import command
 from mortcore.export.paths import expected_bytes
 from mortcore.scenario.result import Result
-from pages.parts import frame, state, widgets
+from pages.parts import state, widgets
+from pages.parts.judgement_alerts import show_alerts
 from pages.parts.text import plain
 
 LARGEST_DOWNLOAD = 400e6  # the server holds a download in memory
@@ -35,7 +36,7 @@ def show() -> None:
     result = state.result()
     # Too large a simulation is refused here, since a download button cannot show why it failed.
     result.simulation(result.data.sexes[0])
-    frame.show_alerts(result)
+    show_alerts(result)
     whole, single = st.columns([2, 3], gap="large")
     with whole:
         european = widgets.remembered(

@@ -1,8 +1,6 @@
 """What surrounds every page: login, navigation, the data's label, messages and errors."""
 
 from contextvars import ContextVar
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 import streamlit as st
@@ -10,7 +8,6 @@ import streamlit as st
 from mortcore.errors import MortcoreError
 from mortcore.locations import APP_FOLDER, ASSETS
 from pages.parts import login, saved_work, state
-from pages.parts.judgement_alerts import show_alerts as show_alerts
 from pages.parts.text import plain
 
 # In the order of the work: data, review, scenario, results, export. A page's address is its file's name.
@@ -29,12 +26,6 @@ PAGES = {
 }
 _HOME = "scenario"
 _inside: ContextVar[bool] = ContextVar("inside the frame", default=False)
-
-
-def _later(module: str, name: str, *args: Any) -> Any:
-    if find_spec(f"pages.parts.{module}"):
-        return getattr(import_module(f"pages.parts.{module}"), name)(*args)
-    return None
 
 
 def run() -> None:
@@ -99,7 +90,6 @@ def _pages() -> list[Any]:
             url_path="home" if name == _HOME else name,
         )
         for name, title in PAGES.items()
-        if (APP_FOLDER / "pages" / f"{name}.py").exists()
     ]
     # Streamlit gives the home page no address but "/", so a hidden page answers to its name.
     return [*pages, st.Page(_go_home, title=PAGES[_HOME], url_path=_HOME, visibility="hidden")]

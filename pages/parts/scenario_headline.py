@@ -7,7 +7,9 @@ from mortcore.data.ages import Band
 from mortcore.phrases import at_age
 from mortcore.scenario.result import Result
 from mortcore.scenario.trends import headline_ages
-from pages.parts import frame, state
+from pages.parts import state
+from pages.parts.backtest_record import coverage_caption
+from pages.parts.judgement_alerts import show_alerts
 from pages.parts.live_chart import live_chart
 from pages.parts.text import bullets, plain
 from pages.parts.widgets import remembered, undo_button
@@ -16,7 +18,7 @@ from pages.parts.widgets import remembered, undo_button
 def show(result: Result, sex: str, cause: str, ages: Band | None) -> None:
     """Draw the warnings, the two fans and the judgements in force."""
     with st.container():
-        frame.show_alerts(result)
+        show_alerts(result)
     left, right = st.columns(2, gap="medium")
     with left:
         live_chart(rate_fan(result, sex, cause, ages, height=430), "cause_fan")
@@ -61,7 +63,7 @@ def _in_force(result: Result) -> None:
     with st.container(horizontal=True, vertical_alignment="top"):
         with st.container(gap=None):
             st.markdown(bullets(sentences) or "No judgement yet: this is the model's own projection.")
-            record = frame._later("backtest_record", "coverage_caption", result)
+            record = coverage_caption(result)
             st.caption(
                 plain(
                     f"Shading holds 50%, 80% and 95% of {result.scenario.paths:,} simulated futures. {record or ''}"

@@ -37,8 +37,6 @@ def picker() -> None:
         if model.name == "recommended"
         else ("recommended", "Use the recommended model")
     )
-    if other not in MODEL_NAMES:
-        return
     st.button(
         label,
         on_click=state.guarded(switch),

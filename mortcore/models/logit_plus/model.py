@@ -1,0 +1,202 @@
+"""The Logit+ model: a law of age in each year, and its coefficients projected."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from mortcore.arrays import Floats
+from mortcore.data.ages import Band
+from mortcore.data.mortality_data import MortalityData
+from mortcore.errors import ModelError
+from mortcore.models.base import Diagnostic, Fit, Model, Paths
+from mortcore.models.completion import complete_ages
+from mortcore.models.gaps import bridged
+from mortcore.models.logit_plus import law
+from mortcore.models.logit_plus.dynamics import FEWEST_YEARS, Design, Dynamics, fit_dynamics
+from mortcore.models.shared_out import share_out
+from mortcore.settings import Age, Whole
+
+_FEWEST_GROUPS = 3
+_MOST_HELD_OUT = 10
+# A network must beat the plain random walk to be chosen.
+_GRID = [Design(), *(Design(*values) for values in product((1, 2, 3), (10, 20), (1, 10, 100), (1, 10, 100)))]
+
+
+@dataclass(frozen=True)
+class _LawPaths:
+    """`coefficients` is float32 (step, coefficient, path), and `central` (age, step)."""
+
+    coefficients: Floats
+    central: Floats
+    ages: Floats
+
+    def deviations(self, step: int, causes: Sequence[int]) -> Iterator[Floats]:
+        for _ in causes:
+            yield law.log_rates(self.coefficients[step], self.ages) - self.central[:, step, None]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LogitPlusFit(Fit):
+    """Of all causes together. `coefficients` is (sex, coefficient, year); the tuples have one entry a sex."""
+
+    coefficients: Floats
+    dynamics: tuple[Dynamics, ...]
+    designs: tuple[Design, ...]
+
+    def log_central(self, horizon: int) -> Floats:
+        """See `Fit.log_central`."""
+        return np.array(
+            [[law.log_rates(each.project(horizon)[..., 0].T, _middles(self.data))] for each in self.dynamics]
+        )
+
+    def simulate(self, sex: int, horizon: int, paths: int, seed: int) -> Paths:
+        """See `Fit.simulate`."""
+        coefficients = self.dynamics[sex].project(horizon, paths, self.random(sex, seed))
+        return _LawPaths(
+            coefficients.astype(np.float32),
+            self.log_central(horizon)[sex, 0].astype(np.float32),
+            _middles(self.data),
+        )
+
+    def diagnostics(self, sex: int) -> list[Diagnostic]:
+        """The three components, the coefficients' history, and the projection's design."""
+        data, design = self.data, self.designs[sex]
+        young, mid, old = (term[:, -1] for term in law.components(self.coefficients[sex], _middles(data)))
+        rates = {
+            "Young": young,
+            "Mid": mid,
+            "Old": old,
+            "Fitted": young + mid + old,
+            "Observed": data.rates[sex, 0, :, -1],
+        }
+        terms = pd.DataFrame(rates, pd.Index(map(str, data.ages), name="Age"))
+        history = pd.DataFrame(self.coefficients[sex].T, pd.Index(data.years, name="Year"), law.NAMES)
+        chosen = {
+            "Lags": design.order,
+            "Hidden units": design.hidden,
+            "Ridge on lags": design.ridge,
+            "Ridge on hidden units": design.hidden_ridge,
+        }
+        return [
+            Diagnostic(
+                f"The three components in {data.years[-1]}",
+                "lines",
+                np.log(terms.where(terms > 1e-6)),
+                "Log rate",
+                "Their rates add up to the fitted one.",
+            ),
+            Diagnostic(
+                "The coefficients' history",
+                "lines",
+                (history - history.mean()) / (history.std() + 1e-9),
+                "Standard deviations from the mean",
+            ),
+            Diagnostic("The coefficients", "table", history),
+            Diagnostic("The projection's design", "table", pd.DataFrame({"Chosen": chosen})),
+        ]
+
+
+class LogitPlus(Model):
+    """`m(x) = young(x) + mid(x) + old(x)` in each year, with six coefficients projected together. Guilbaud (2018)."""
+
+    name: Literal["logit-plus"] = "logit-plus"
+    title: ClassVar[str] = "Logit+ (a law of age)"
+    when_to_use: ClassVar[str] = (
+        "For a smooth curve of adult ages whose parts can be read. It needs a long history."
+    )
+
+    ages: tuple[Age, Age | None] = Field(
+        default=(25, 95),
+        title="Ages of the law",
+        description="The closed groups within them are fitted; the others follow the all-cause trend.",
+    )
+    projection: Literal["rvfl", "var"] = Field(
+        default="rvfl",
+        title="Projection",
+        description="A small network tuned on the last years, or a vector autoregression of order 1.",
+    )
+    differenced: bool = Field(
+        default=True,
+        title="Project the yearly changes",
+        description="Off, the coefficients' levels are projected, which is less stable.",
+    )
+    components: Annotated[Whole, Field(ge=1, le=6)] | None = Field(
+        default=None,
+        title="Principal components",
+        description="Model only this many; the rest is a trend with noise. Empty models all six series.",
+    )
+
+    def _fit(self, data: MortalityData) -> Fit:
+        adults = data.select(ages=self._band(data))
+        total = adults.all_causes()
+        if not total.usable.any(axis=(1, 2, 3)).all():
+            raise ModelError(
+                "No cell has deaths of every cause, which Logit+ adds up. Load the missing causes."
+            )
+        exposure = total.exposure * total.usable[:, 0]
+        deaths = total.deaths[:, 0] * total.usable[:, 0]
+        fits = [law.fit_years(*pair, _middles(total)) for pair in zip(deaths, exposure, strict=True)]
+        coefficients = np.array([bridged(found) for found, _ in fits])
+        short = len(data.years) < FEWEST_YEARS
+        designs = [
+            Design() if short else self._design(*each, _middles(total))
+            for each in zip(coefficients, deaths, exposure, strict=True)
+        ]
+        fit = LogitPlusFit(
+            data=total,
+            fitted=np.exp([[law.log_rates(values, _middles(total))] for values in coefficients]),
+            parameter_count=sum(int(np.isfinite(found).sum()) for found, _ in fits),
+            notes=(f"With under {FEWEST_YEARS} years, the coefficients are projected as random walks.",)
+            * short,
+            warnings=(
+                "The Logit+ law did not converge in some years. Narrow its ages, or use another model.",
+            )
+            * (not all(done for _, done in fits)),
+            coefficients=coefficients,
+            dynamics=tuple(
+                fit_dynamics(values, design, self.differenced or short, self.components)
+                for values, design in zip(coefficients, designs, strict=True)
+            ),
+            designs=tuple(designs),
+        )
+        return complete_ages(share_out(fit, adults), data)
+
+    def _band(self, data: MortalityData) -> Band:
+        first, last = self.ages
+        inside = [
+            age
+            for age in data.ages
+            if age.first >= first and age.last is not None and age.last <= (last or age.last)
+        ]
+        if len(inside) < _FEWEST_GROUPS:
+            raise ModelError(
+                f"Logit+ needs {_FEWEST_GROUPS} closed age groups within its ages, and has {len(inside)}. "
+                "Widen them, or use another model."
+            )
+        return inside[0].first, inside[-1].last
+
+    def _design(self, coefficients: Floats, deaths: Floats, exposure: Floats, ages: Floats) -> Design:
+        """The network that best forecasts the last years' log rates from the years before them."""
+        if self.projection == "var":
+            return Design(order=1)
+        held = min(_MOST_HELD_OUT, coefficients.shape[1] // 4)
+        known = deaths[:, -held:] > 0
+        observed = np.log(deaths[:, -held:][known] / exposure[:, -held:][known])
+
+        def error(design: Design) -> float:
+            path = fit_dynamics(coefficients[:, :-held], design, self.differenced, self.components).project(
+                held
+            )
+            return float(((law.log_rates(path[1:, :, 0].T, ages)[known] - observed) ** 2).sum())
+
+        affordable = (coefficients.shape[1] - held) // FEWEST_YEARS
+        return min((design for design in _GRID if design.order <= affordable), key=error)
+
+
+def _middles(data: MortalityData) -> Floats:
+    return np.array([age.middle for age in data.ages])
