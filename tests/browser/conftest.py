@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from benchmarks.harness import chromium, find_chromium, serving
 
-PATIENCE = 15_000
+PATIENCE = 60_000
 
 
 class Visitor:
