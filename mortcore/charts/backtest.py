@@ -49,9 +49,9 @@ def past_forecasts(backtest: Backtest, label: str, sex: str, cause: str | None, 
     outside = {"x": list(missed.year), "y": list(missed.observed), "name": "Outside that fan"}
     traces.append(outside | {"mode": "markers", "marker": marker, "hoverinfo": "skip"})
     what = f"{cause}: deaths" if cause else f"Life expectancy {at_age(backtest.plan.data.ages[0].first)}"
-    title = f"{what}, {SEX_PLURAL[sex]}: {backtest.title(label)}"
     unit, axis = "Deaths a year" if cause else "Years", {"range": _shared_range(backtest, sex, cause, shaded)}
-    return figure(traces, title, "", unit, 380, yaxis=axis, hoverlabel={"namelength": -1})
+    drawn = figure(traces, backtest.title(label), "", unit, 390, yaxis=axis, hoverlabel={"namelength": -1})
+    return drawn.update_layout(title_subtitle_text=literal(f"{what}, {SEX_PLURAL[sex]}"), margin_t=55)
 
 
 def _shared_range(backtest: Backtest, sex: str, cause: str | None, shaded: int) -> list[float]:
