@@ -105,7 +105,7 @@ def at_scale() -> None:
     tracemalloc.start()
     full_run(PLAIN.changed(horizon=60), made_up(21, 101))
     print(
-        f"10,000 paths, 21 causes, 101 ages, 60 years: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB allocated at peak"
+        f"10,000 paths, 21 causes, 101 ages, 60 years: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB at peak"
     )
     tracemalloc.stop()
 

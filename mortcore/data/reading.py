@@ -56,7 +56,7 @@ def load(
     """As `read`, with the data report."""
     if request.decimal not in (None, ".", ","):
         raise DataError(f"The decimal mark cannot be '{request.decimal}'. Give a point or a comma.")
-    opened = open_files(files)
+    opened = gbd.joined_parts(open_files(files))
     names = {file: who.country_names(file) for file in opened}
     known = {code: name for held in names.values() for code, name in held.items()}
     request = replace(

@@ -14,6 +14,8 @@ from pages.parts.live_chart import live_chart
 from pages.parts.text import bullets, plain
 from pages.parts.widgets import remembered, undo_button
 
+_NOTES_ON_SHOW = 4
+
 
 def show(result: Result, sex: str, cause: str, ages: Band | None) -> None:
     """Draw the warnings, the two fans and the judgements in force."""
@@ -79,5 +81,11 @@ def _in_force(result: Result) -> None:
             help="Remove every judgement. Undo brings them back.",
         )
     with st.container():
-        if result.notes:
-            st.caption("  \n".join(plain(note) for note in result.notes))
+        # The first notes say what was selected and completed; the later ones are about sparse cells.
+        shown, folded = result.notes[:_NOTES_ON_SHOW], result.notes[_NOTES_ON_SHOW:]
+        if shown:
+            st.caption(plain("\n".join(shown)))
+        if folded:
+            st.expander(f"{len(folded)} more note{'s' * (len(folded) > 1)}", type="compact").caption(
+                bullets(folded)
+            )

@@ -386,6 +386,17 @@ def test_gbd_levels_count_once_and_rates_give_the_exposure():
     assert data.group("soa-11").causes == ("Cerebrovascular", "Other cancer", "External")
 
 
+def test_the_parts_of_a_gbd_download_are_read_as_one_and_refused_alone():
+    causes = ("Non-communicable diseases", "Injuries")
+    series = dict(zip(causes, (DEATHS[:, :2].sum(axis=1), DEATHS[:, 2]), strict=True))
+    whole = gbd(series | {"All causes": DEATHS.sum(axis=1)})
+    header, *rows = whole[1].splitlines()
+    parts = [(f"part-{part}.csv", b"\n".join([header, *rows[part::2]])) for part in (0, 1)]
+    assert mc.read(zipped(parts[0]), zipped(parts[1])).fingerprint == mc.read(whole).fingerprint
+    with pytest.raises(mc.MortcoreError, match="all its parts"):
+        mc.read(parts[0])
+
+
 def test_a_few_gbd_causes_are_not_taken_for_all_deaths():
     with pytest.raises(mc.MortcoreError, match="only one cause"):
         mc.read(gbd({"Stroke": DEATHS[:, 1]}))

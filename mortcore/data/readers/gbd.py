@@ -1,15 +1,20 @@
 """Results of IHME's Global Burden of Disease study: estimated deaths, as numbers or rates."""
 
+import io
 import re
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from mortcore.data import limits
 from mortcore.data.ages import AgeGroup
 from mortcore.data.cause_lists import ALL_CAUSES, asset_rows
 from mortcore.data.counts import Counts, Kind
 from mortcore.data.parsing.age_labels import Age, parse_age
 from mortcore.data.parsing.cells import NO_CAUSE, Places, absent_means, tabulate
+from mortcore.data.parsing.files import File
 from mortcore.data.parsing.labels import parse_cause, parse_year, read_sexes
 from mortcore.data.parsing.numbers import read_numbers
 from mortcore.data.parsing.populations import one_population
@@ -31,6 +36,27 @@ def recognises(table: Table) -> bool:
     return "val" in table.keys and all(
         table.find(n, f"{n} name", f"{n} id") is not None for n in ("measure", "metric")
     )
+
+
+def joined_parts(files: Sequence[File]) -> list[File]:
+    """The files, with the parts of a large download, whose rows are shared out at random, as one."""
+    by_header: dict[bytes | File, list[File]] = {}
+    for file in files:
+        header = file.read(1000).partition(b"\n")[0]
+        is_part = re.search(rb"(?i)measure.*,\W*metric.*,\W*val\b", header)
+        by_header.setdefault(header.strip() if is_part else file, []).append(file)
+    return [parts[0] if len(parts) == 1 else _joined(parts) for parts in by_header.values()]
+
+
+def _joined(parts: Sequence[File]) -> File:
+    name = f"{listed((part.name for part in parts), 3)} (joined)"
+    size = sum(part.size for part in parts)
+    limits.refuse_past(
+        limits.FILE_BYTES, size, f"{name} hold {{}} bytes", "Download fewer locations at a time."
+    )
+    rows = [parts[0].read(), *(part.read().partition(b"\n")[2] for part in parts[1:])]
+    content = b"\n".join(text.rstrip() for text in rows)
+    return File(name, len(content), partial(io.BytesIO, content), all(part.packed for part in parts))
 
 
 def read(table: Table, request: Request) -> list[Counts]:
@@ -105,7 +131,7 @@ def _refuse_holes(counts: Counts) -> None:
     if holes.sum() > 0.02 * some.sum():
         raise DataError(
             f"{counts.name} lacks {holes.sum():,} rows, so it may be one part of a larger download. "
-            "Download fewer locations or years at a time, so that each file is whole."
+            "Load all its parts together."
         )
 
 
