@@ -76,8 +76,8 @@ def compositional(causes: MortalityData) -> None:
     data = causes.select(ages=(20, 94), years=(2000, 2018))
     for model in (
         AllCause(breakpoints="none"),
-        CodaCommon(breakpoints="none"),
-        CodaMulti(breakpoints="none"),
+        CodaCommon(breakpoints="none", total_risk="indicator"),
+        CodaMulti(breakpoints="none", total_risk="indicator"),
     ):
         result = mc.run(mc.Scenario(model=model, horizon=30), data)
         fans = [result.life_expectancy(sex, 20) for sex in data.sexes]

@@ -162,10 +162,10 @@ class _Coda(LeeCarterSettings):
         title="Variance to explain",
         description="The fewest components are kept that explain this part of the shares' movement: 0.9 is 90%.",
     )
-    total_risk: Literal["indicator", "all-cause"] = Field(
-        default="indicator",
+    total_risk: Literal["all-cause", "indicator"] = Field(
+        default="all-cause",
         title="Uncertainty of the total",
-        description="The indicator derives it from the shares' shocks. All-cause takes the all-cause model's own fan.",
+        description="The all-cause model's own fan, or an indicator made from the shares' shocks, for 15 years at most.",
     )
 
     def breakpoint_causes(self, causes: tuple[str, ...]) -> tuple[str, ...]:
@@ -235,7 +235,8 @@ class _Coda(LeeCarterSettings):
         if any(by_indicator):
             yield (
                 "The fan of total mortality comes from shocks to the causes' shares, so it misses shocks that strike "
-                "all causes alike. Set the uncertainty of the total to all-cause to include those."
+                "all causes alike, and past about 15 years it widens beyond belief. For longer horizons and cohort "
+                "measures, set the uncertainty of the total to all-cause."
             )
         if self.total_risk == "indicator" and not all(by_indicator):
             yield "The causes' shares do not vary, so the fan is that of the all-cause model."

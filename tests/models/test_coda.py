@@ -74,7 +74,9 @@ def test_only_the_trend_by_cause_follows_causes_that_turn_at_different_times():
 
 
 def test_the_total_on_a_path_is_the_central_one_times_the_indicator():
-    scenario = mc.Scenario.checked({"model": "coda-common", "horizon": 10, "paths": 20_000})
+    scenario = mc.Scenario.checked(
+        {"model": CodaCommon(total_risk="indicator"), "horizon": 10, "paths": 20_000}
+    )
     result = mc.run(scenario, planted(KAPPA))
     simulation, central = result.simulation("female"), result.central[0, ..., -1]
     rates = np.array(list(simulation.rates(10, range(3))), dtype=float)
@@ -87,10 +89,9 @@ def test_the_total_on_a_path_is_the_central_one_times_the_indicator():
 
 
 @BOTH
-def test_the_total_can_take_the_all_cause_paths_instead(model):
+def test_by_default_the_total_takes_the_all_cause_paths(model):
     ours, theirs = (
-        mc.run(mc.Scenario(model=one, paths=200), NOISY).simulation("male")
-        for one in (model(total_risk="all-cause"), AllCause())
+        mc.run(mc.Scenario(model=one, paths=200), NOISY).simulation("male") for one in (model(), AllCause())
     )
     np.testing.assert_allclose(ours.totals()(15), theirs.totals()(15), rtol=1e-4)
     assert (ours.summed(15, [0]) / ours.totals()(15)).std(axis=1).min() > 0.005
@@ -136,3 +137,15 @@ def test_a_small_transfer_is_the_papers_derivative():
     table = risk_transfer(shares[:, None], (shares * np.exp(beta * step))[:, None], np.ones(1), list("ABC"))
     expected = np.outer(shares, shares) * np.subtract.outer(beta, beta)
     np.testing.assert_allclose(table / 100 / step, expected, rtol=1e-4)
+
+
+@BOTH
+def test_the_default_fan_stays_believable_for_a_lifetime(model):
+    fan = mc.run(mc.Scenario(model=model(), horizon=120, paths=400)).life_expectancy("female")
+    assert 75 < fan.percentiles.min() < fan.percentiles.max() < 105
+
+
+def test_the_indicator_of_one_cause_falls_back_to_the_all_cause_fan():
+    fit = CodaMulti(total_risk="indicator").fit(NOISY.all_causes())
+    assert "shares do not vary" in fit.notes[-1]
+    assert next(fit.simulate(0, 5, 100, 1).deviations(5, [0])).std() > 0.01
