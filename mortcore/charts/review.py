@@ -123,7 +123,7 @@ def past_life_expectancy(review: Review, age: int) -> go.Figure:
     """Observed life expectancy in each sex, at the age group's start that is nearest to `age`."""
     result = review.result
     age = min(exact_ages(result.data.ages), key=lambda start: abs(start - age))
-    series = {sex: expectancy_history(result, sex, age) for sex in result.data.sexes}
+    series: dict[str, pd.Series] = {sex: expectancy_history(result, sex, age) for sex in result.data.sexes}
     return figure(
         _by_sex(series, theme.SCENARIO),
         f"Life expectancy {at_age(age)}",

@@ -37,7 +37,7 @@ def fit_bilinear(deaths: Floats, exposure: Floats, ridge: float = 0.0) -> Biline
     """
     used = exposure > 0
     deaths = deaths * used
-    years = used.any(axis=1)
+    years = used.sum(axis=1) > 0
     observed = np.log(np.where(deaths > 0, deaths, 1) / np.where(used, exposure, 1))
     alpha, beta, kappa = _first_guess(deaths, exposure, years)
     centre = average_beta(beta, deaths)[:, None]

@@ -7,7 +7,7 @@ After a change is found, the years since then are searched again.
 
 import numpy as np
 
-from mortcore.arrays import Floats
+from mortcore.arrays import Floats, Ints
 
 # The 5% of false alarms is shared between the search for one change and the search for two.
 _ONE_CHANGE_LEVEL = 0.04
@@ -26,7 +26,7 @@ def latest_breakpoint(series: Floats, min_segment: int) -> int | None:
     return int(times[start]) if start else None
 
 
-def _significant_change(times: Floats, values: Floats, min_segment: int) -> int | None:
+def _significant_change(times: Ints, values: Floats, min_segment: int) -> int | None:
     from scipy.special import stdtr
 
     changes = len(times) - 1

@@ -36,6 +36,7 @@ class Clustering:
     kappa: Floats
     squared_error: float
     cost: float
+    settled: bool
 
     def criterion(self) -> float:
         """BIC, counting each cluster's index and the cost of saying which cluster each series is in."""
@@ -75,7 +76,7 @@ def _from_start(series: Floats, kappa: Floats, constraints: Constraints) -> Clus
     member, costs = np.full(len(series), -1), _errors(series, kappa)
     for _ in range(_MOST_ROUNDS):
         moved = np.unique(_assigned(costs, constraints), return_inverse=True)[1]
-        if np.array_equal(moved, member):
+        if settled := np.array_equal(moved, member):
             break
         member = moved
         inside = np.eye(member.max() + 1)[member].T
@@ -83,7 +84,9 @@ def _from_start(series: Floats, kappa: Floats, constraints: Constraints) -> Clus
         mix = inside @ groups / inside.sum(axis=1, keepdims=True)
         costs = _errors(series, kappa) + weight * (1 - 2 * groups @ mix.T + (mix**2).sum(axis=1))
     own = np.arange(len(series)), member
-    return Clustering(member, kappa, float(_errors(series, kappa)[own].sum()), float(costs[own].sum()))
+    return Clustering(
+        member, kappa, float(_errors(series, kappa)[own].sum()), float(costs[own].sum()), settled
+    )
 
 
 def _assigned(costs: Floats, constraints: Constraints) -> Ints:

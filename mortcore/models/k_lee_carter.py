@@ -146,7 +146,7 @@ class KLeeCarter(Model):
 
     def _fit(self, data: MortalityData) -> KLeeCarterFit:
         surfaces = fit_surfaces(data)
-        years = data.usable.any(axis=(0, 1, 2))
+        years = data.usable.sum(axis=(0, 1, 2)) > 0
         deaths = (data.deaths * data.usable).sum(axis=3) / np.maximum(data.usable.sum(axis=3), 1)
         taken = (
             (deaths >= _FEWEST_DEATHS)
@@ -162,7 +162,10 @@ class KLeeCarter(Model):
         alpha = log_rates.mean(axis=1, keepdims=True)
         member, kappa = np.full(taken.shape, np.nan), np.empty((0, len(years)))
         fitted, start = surfaces.fitted.copy(), surfaces.level.copy()
-        beta, criteria = np.zeros(taken.shape), {}
+        beta = np.zeros(taken.shape)
+        criteria: dict[int, float] = {}
+        sparse = f"{(~taken).sum()} of {taken.size} series are too sparse to cluster, and follow their cause's trend."
+        notes, warnings = ([], []) if taken.all() else ([sparse, *surfaces.notes], [*surfaces.warnings])
         if taken.any():
             weight = np.sqrt(deaths[taken])[:, None] if self.weights == "deaths" else 1
             found, criteria = self._best((log_rates - alpha) * weight, self._constraints(data, taken))
@@ -171,17 +174,20 @@ class KLeeCarter(Model):
             beta[taken] = ((log_rates - alpha) * kappa[found.member][:, years]).sum(axis=1)
             fitted[taken] = np.exp(alpha + beta[taken][:, None] * bridged(kappa)[found.member])
             start[taken] = alpha[:, 0]
+            if len(kappa) < (self.clusters or 0):
+                notes.append(f"Only {len(kappa)} of the {self.clusters} clusters found any series.")
+            if not found.settled:
+                warnings.append("The clustering did not converge. Use fewer clusters or more restarts.")
         loadings = _loadings(surfaces, member, beta, len(kappa))
         walks = tuple(fit_random_walk(np.vstack([kappa, own])) for own in surfaces.kappa)
-        note = f"{(~taken).sum()} of {taken.size} series are too sparse to cluster, and follow their cause's own trend."
         return KLeeCarterFit(
             data=data,
             fitted=fitted,
             parameter_count=int(
                 2 * taken.size + (len(kappa) + (~taken).any(axis=2).sum()) * (years.sum() - 2)
             ),
-            notes=() if taken.all() else (note, *surfaces.notes),
-            warnings=() if taken.all() else surfaces.warnings,
+            notes=tuple(notes),
+            warnings=tuple(warnings),
             member=member,
             kappa=kappa,
             start=start + np.einsum("scai,si->sca", loadings, [walk.last for walk in walks]),
@@ -201,9 +207,10 @@ class KLeeCarter(Model):
             tried[count] = cluster(series, count, constraints, self.restarts)
             if min(tried, key=lambda each: tried[each].criterion()) < count - 1:
                 break
-        return min(tried.values(), key=Clustering.criterion), {
-            count: found.criterion() for count, found in tried.items()
-        }
+        worst_first = sorted(tried.values(), key=Clustering.criterion, reverse=True)
+        return worst_first[-1], dict(
+            sorted({len(found.kappa): found.criterion() for found in worst_first}.items())
+        )
 
     def _constraints(self, data: MortalityData, taken: Bools) -> Constraints:
         together = [

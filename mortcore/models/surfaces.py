@@ -50,7 +50,7 @@ def fit_surfaces(data: MortalityData) -> Surfaces:
     deaths = (data.deaths * data.usable).reshape(-1, *shape[2:])
     exposure = (data.exposure[:, None] * data.usable).reshape(deaths.shape)
     names = np.array([f"{cause} ({sex})" for sex in data.sexes for cause in data.causes], dtype=object)
-    known_age, known_year = exposure.any(axis=2), exposure.any(axis=1)
+    known_age, known_year = exposure.sum(axis=2) > 0, exposure.sum(axis=1) > 0
     if not known_age.any(axis=1).all():
         raise ModelError(
             f"Every cell is missing for {listed(names[~known_age.any(axis=1)])}. "
@@ -71,7 +71,7 @@ def fit_surfaces(data: MortalityData) -> Surfaces:
     weight = np.where(trended[:, None], seen, recent)[:, None]
     alpha = _log_level(deaths * weight, exposure * weight, exposure)
     beta, kappa = np.zeros_like(alpha), np.zeros_like(yearly)
-    has_deaths = deaths.any(axis=2)
+    has_deaths = deaths.sum(axis=2) > 0
     steadied, failed = np.zeros_like(trended), np.zeros_like(trended)
     at_risk = exposure * seen[:, None] * has_deaths[..., None]
     for rows, ridge, trouble in ((trended, 0.0, steadied), (steadied, _RIDGE, failed)):

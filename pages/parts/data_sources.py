@@ -44,7 +44,8 @@ def show() -> None:
         )
         st.button(
             "Go back to the example",
-            on_click=state.guarded(lambda: state.load_data(example())),
+            on_click=state.guarded(state.load_data),
+            args=(example(),),
             disabled=state.data() is example(),
             help="Use the built-in example again. Your judgements are kept.",
         )

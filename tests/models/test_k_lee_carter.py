@@ -3,6 +3,7 @@ import pytest
 
 import mortcore as mc
 from mortcore.errors import MortcoreError
+from mortcore.models import clustering
 from mortcore.models.k_lee_carter import KLeeCarter
 from tests.made_up import from_rates
 
@@ -74,6 +75,13 @@ def test_a_large_penalty_gives_the_prior_groups():
 def test_links_that_cannot_hold_are_refused(settings, message):
     with pytest.raises(MortcoreError, match=message):
         KLeeCarter.checked(settings).fit(DATA)
+
+
+def test_clusters_left_empty_and_a_search_cut_short_are_reported(monkeypatch):
+    fit = KLeeCarter.checked({"clusters": 3, "must_link": [[{"cause": "A"}], [{"cause": "B"}]]}).fit(DATA)
+    assert (fit.notes, list(fit.criteria)) == (("Only 2 of the 3 clusters found any series.",), [2])
+    monkeypatch.setattr(clustering, "_MOST_ROUNDS", 1)
+    assert "did not converge" in KLeeCarter().fit(DATA).warnings[0]
 
 
 def test_us_errors_are_near_the_thesis_s_table_3_4_2(shared):

@@ -77,6 +77,11 @@ def test_it_beats_lee_carter_on_held_out_france(shared):
     assert ours < theirs / 2
 
 
+def test_a_coefficient_that_will_reach_its_bound_is_named():
+    fit = LogitPlus().fit(from_rates(trending_rates((0.1,), years=6, sexes=1), exposure=1e8))
+    assert any("held at its bound" in note for note in fit.notes)
+
+
 def test_too_few_ages_are_refused():
     with pytest.raises(ModelError, match="Widen them"):
         LogitPlus(ages=(60, 69)).fit(from_rates(trending_rates()))

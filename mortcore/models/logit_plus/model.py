@@ -1,7 +1,7 @@
 """The Logit+ model: a law of age in each year, and its coefficients projected."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Annotated, ClassVar, Literal
 
@@ -23,6 +23,7 @@ from mortcore.settings import Age, Whole
 
 _FEWEST_GROUPS = 3
 _MOST_HELD_OUT = 10
+_YEARS_WATCHED = 120
 # A network must beat the plain random walk to be chosen.
 _GRID = [Design(), *(Design(*values) for values in product((1, 2, 3), (10, 20), (1, 10, 100), (1, 10, 100)))]
 
@@ -164,14 +165,14 @@ class LogitPlus(Model):
             ),
             designs=tuple(designs),
         )
-        return complete_ages(share_out(fit, adults), data)
+        return complete_ages(share_out(replace(fit, notes=(*fit.notes, *_bound_notes(fit))), adults), data)
 
     def _band(self, data: MortalityData) -> Band:
         first, last = self.ages
         inside = [
             age
             for age in data.ages
-            if age.first >= first and age.last is not None and age.last <= (last or age.last)
+            if age.first >= first and age.last is not None and (last is None or age.last <= last)
         ]
         if len(inside) < _FEWEST_GROUPS:
             raise ModelError(
@@ -196,6 +197,18 @@ class LogitPlus(Model):
 
         affordable = (coefficients.shape[1] - held) // FEWEST_YEARS
         return min((design for design in _GRID if design.order <= affordable), key=error)
+
+
+def _bound_notes(fit: LogitPlusFit) -> list[str]:
+    """When a projected coefficient first reaches its bound, after which it has no trend and half a fan."""
+    paths = np.array([each.project(_YEARS_WATCHED)[1:, :, 0] for each in fit.dynamics])
+    steps, names = np.nonzero(((paths < law.LOWEST) | (paths > law.HIGHEST)).any(axis=0))
+    if not len(steps):
+        return []
+    year = fit.jump_off_year + 1 + steps[0]
+    return [
+        f"From {year} the law's '{law.NAMES[names[0]]}' is held at its bound, so the projection is cruder after that."
+    ]
 
 
 def _middles(data: MortalityData) -> Floats:
