@@ -26,11 +26,10 @@ def by_age() -> None:
         width=140,
         help="The year on show.",
     )
-    left, right = st.columns(2, gap="medium")
-    with left:
-        chart(charts.shares_by_age(review, sex, year), "shares")
-    with right:
-        chart(charts.rates_by_age(review, sex, year), "rates")
+    drawings = [charts.shares_by_age] * (len(result.data.causes) > 1) + [charts.rates_by_age]
+    for column, draw in zip(st.columns(len(drawings), gap="medium"), drawings, strict=True):
+        with column:
+            chart(draw(review, sex, year), draw.__name__)
 
 
 def over_time() -> None:

@@ -1,6 +1,7 @@
 """Colours, line styles and the layout that every chart shares. They read on light and dark backgrounds."""
 
 import html
+import textwrap
 from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
@@ -23,6 +24,7 @@ HISTORY_LINE = {"color": NEUTRAL, "width": 2}
 BASELINE_LINE = {"color": NEUTRAL, "width": 2, "dash": "dash"}
 PER_100K = 1e5
 RATE_UNIT = "Deaths per 100,000 a year"
+_TITLE_LETTERS = 68  # a longer title would run off half a page
 
 Trace = dict[str, Any]
 
@@ -34,12 +36,14 @@ def colours_of(names: Sequence[str]) -> dict[str, str]:
 
 def cause_colours(result: Result) -> dict[str, str]:
     """Each cause's colour, which stays the same when other causes are left out."""
-    scenario = result.scenario
-    if scenario.data.causes is None:
-        return colours_of(result.data.causes)
-    return colours_of(
-        prepare(scenario.changed(data=scenario.data.changed(causes=None)), result.loaded).causes
-    )
+    scenario, data = result.scenario, result.data
+    if scenario.data.causes is not None:
+        data = prepare(scenario.changed(data=scenario.data.changed(causes=None)), result.loaded)
+    if len(data.causes) <= len(PALETTE):
+        return colours_of(data.causes)
+    # Colours must repeat, so the largest causes get theirs first.
+    largest_first = (-data.deaths.sum(axis=(0, 2, 3))).argsort(kind="stable")
+    return colours_of([data.causes[cause] for cause in largest_first])
 
 
 def tint(colour: str, opacity: float) -> str:
@@ -57,18 +61,19 @@ def figure(
     traces: Sequence[Trace], title: str, x: str = "", y: str = "", height: int = 380, **layout: Any
 ) -> go.Figure:
     """A figure in the house layout. `title`, `x` and `y` are plain text; `layout` adds to it or replaces."""
+    lines = textwrap.wrap(title, _TITLE_LETTERS) or [""]
     house: dict[str, Any] = {
         "title": {
-            "text": literal(title),
+            "text": "<br>".join(map(literal, lines)),
             "font": {"size": 15},
             "x": 0,
             "xref": "container",
             "y": 1,
             "yanchor": "top",
-            "pad": {"t": 8, "l": 2},
+            "pad": {"t": 8 if len(lines) == 1 else 20, "l": 2},
         },
         "height": height,
-        "margin": {"l": 10, "r": 10, "t": 40, "b": 10},
+        "margin": {"l": 10, "r": 10, "t": 20 + 20 * len(lines), "b": 10},
         "xaxis": {"title": {"text": literal(x) or None}, "automargin": True},
         "yaxis": {"title": {"text": literal(y) or None}, "automargin": True},
         "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"},

@@ -14,6 +14,7 @@ from mortcore.phrases import listed
 
 RARE_CAUSE = 10  # deaths in a typical year, below which a trend would be noise
 THIN_AGE = 30  # deaths over all years, below which an age's own pace would be noise
+_STEADY = 0.75  # of the years between its first and its last, in which a cause with a trend has deaths
 _RIDGE = 16.0
 _TRACE = 0.01  # deaths credited over all years to an age with none, to keep its rate positive
 _NEGLIGIBLE_RATE = 1e-7  # and the most that such a rate may be
@@ -60,7 +61,9 @@ def fit_surfaces(data: MortalityData) -> Surfaces:
     yearly = deaths.sum(axis=1)
     seen = yearly > 0
     typical = np.take_along_axis(-np.sort(-yearly), seen.sum(axis=1, keepdims=True) // 2, axis=1)[:, 0]
-    common = typical >= RARE_CAUSE
+    # A cause that comes in isolated years, such as terrorism, has no more of a trend than a rare one.
+    running = known_year & (np.cumsum(seen, axis=1) > 0) & (np.cumsum(seen[:, ::-1], axis=1)[:, ::-1] > 0)
+    common = (typical >= RARE_CAUSE) & (seen.sum(axis=1) >= _STEADY * running.sum(axis=1))
     since_seen = known_year & (np.cumsum(seen[:, ::-1], axis=1)[:, ::-1] == 0)
     ended = common & since_seen.any(axis=1)
     trended = common & ~ended & (seen.sum(axis=1) >= FEWEST_YEARS)

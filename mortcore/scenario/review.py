@@ -10,7 +10,7 @@ import pandas as pd
 from mortcore.arrays import Floats
 from mortcore.data.ages import AgeGroup, Band, band_phrase, band_slice
 from mortcore.data.group_tables import membership
-from mortcore.data.mortality_data import ALL_CAUSES, MortalityData
+from mortcore.data.mortality_data import ALL_CAUSES, REMAINDER, MortalityData
 from mortcore.measures.standardise import ageing_factors, standard_weights
 from mortcore.models.lee_carter import LeeCarter
 from mortcore.phrases import SEX_PLURAL, trend_phrase
@@ -22,6 +22,7 @@ from mortcore.scenario.trends import cause_shares, projected_trend
 _BROAD_STARTS = (25, 45, 65, 85)
 _FEWEST_DEATHS = 20  # in a year, for a trend worth a sentence or a colour
 _MAP_YEARS = 3
+_MOST_CAUSES = 12
 
 
 @dataclass(frozen=True)
@@ -155,9 +156,15 @@ class Review:
         return list(shares.index).index(cause) + 1, float(shares[cause])
 
     def by_age(self, sex: str, year: int) -> pd.DataFrame:
-        """One year's rates, a row an age group and a column a cause."""
+        """One year's rates, a row an age group and a column a cause. Of many causes, the small ones are added up."""
         rates = self.data.rates[self.data.sex_index(sex), ..., self.data.years.index(year)]
-        return pd.DataFrame(rates.T, pd.Index(map(str, self.data.ages), name="Age"), list(self.data.causes))
+        table = pd.DataFrame(rates.T, pd.Index(map(str, self.data.ages), name="Age"), list(self.data.causes))
+        if len(table.columns) <= _MOST_CAUSES:
+            return table
+        # Those that matter most at some age, so that the causes of the young are not all in the remainder.
+        peak = table.div(table.sum(axis=1).replace(0, np.nan), axis=0).max().drop(REMAINDER, errors="ignore")
+        kept = table.columns.isin(peak.nlargest(_MOST_CAUSES - 1).index)
+        return table.loc[:, kept].assign(**{REMAINDER: table.loc[:, ~kept].sum(axis=1, skipna=False)})
 
     def shares_by_age(self, sex: str, year: int) -> pd.DataFrame:
         """Each cause's % of an age group's deaths; NaN where one is missing."""

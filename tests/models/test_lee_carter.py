@@ -148,6 +148,21 @@ def test_a_cause_seen_only_in_its_last_two_years_is_held_level():
     assert ratio[14:] * 0.99**20 == pytest.approx(1, abs=0.05)
 
 
+def test_a_cause_that_comes_in_isolated_years_has_no_trend_and_no_fan():
+    rates = trending_rates((0.02, 0.01), shocks=0.01)
+    rates[:, 1] *= np.array([0, 0, 0.1, *[0] * 9, 1e-4, *[0] * 4, 0.01])
+    fan = mc.run(mc.Scenario(paths=200), from_rates(rates)).rate("female", "B")
+    assert fan.percentiles == pytest.approx(fan.central[0], rel=1e-5)
+
+
+def test_wonder_s_chapters_give_a_sane_fan(shared):
+    names = ("wonder/1999-2020-icd.txt", "wonder/2021-2022-icd.txt", "hmd/USA_Exposures_1x1.txt")
+    result = mc.run(mc.Scenario(paths=2000), mc.read(*(shared / "data" / name for name in names)))
+    for sex in result.data.sexes:
+        fan = result.life_expectancy(sex)
+        assert np.abs(fan.percentiles - fan.central[0]).max() < 3
+
+
 def test_a_lone_death_at_an_age_does_not_become_an_explosion():
     def lone(rates):
         rates[3] = 0

@@ -72,6 +72,13 @@ def test_missing_and_absent_deaths_are_not_passed_off_as_low_rates():
     assert gappy.improvement_map("female", "B").isna().all(axis=None)
 
 
+def test_of_many_causes_the_small_ones_are_added_up():
+    rates = trending_rates([0.01] * 15) * np.arange(15, 0, -1)[:, None, None]
+    shares = review(from_rates(rates)).shares_by_age("male", 2005)
+    assert list(shares) == [*"ABCDEFGHIJK", "Remaining causes"]
+    assert shares["Remaining causes"].to_numpy() == pytest.approx(100 * 10 / 120)
+
+
 def test_a_fall_in_all_and_a_yearly_one_convert():
     assert yearly_rate(0.19, 2) == pytest.approx(0.1)
     assert total_fall(-0.1, 2) == pytest.approx(-0.21)
