@@ -9,6 +9,7 @@ from pathlib import Path
 from playwright.sync_api import Page
 
 from benchmarks.harness import chromium, serving, streamlit_run
+from mortcore.locations import APP_FOLDER
 
 EDITS = 41
 
@@ -48,7 +49,8 @@ def edit(page: Page, rate: float) -> float:
 def main() -> None:
     """Edit the three pages in turn, so that a busy spell slows them alike."""
     stub_page = streamlit_run(Path(__file__).with_name("stub_page.py"))
-    with serving() as (app, _), serving(stub_page) as (stub, _), chromium() as browser:
+    # Started in the checkout, the stub takes the dashboard's own Streamlit settings.
+    with serving() as (app, _), serving(stub_page, APP_FOLDER) as (stub, _), chromium() as browser:
         addresses = {"Scenario page": app, "stub page": stub, "empty page": f"{stub}/?empty=1"}
         pages = {name: browser.new_page(viewport={"width": 1440, "height": 900}) for name in addresses}
         for name, page in pages.items():

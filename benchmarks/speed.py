@@ -11,6 +11,7 @@ import time
 import tracemalloc
 import warnings
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -22,14 +23,24 @@ from mortcore.scenario.engine import FITS
 from mortcore.scenario.result import FANS
 from mortcore.scenario.simulation import PATHS
 
+ROUNDS = 7
 PLAIN = Scenario.checked({"model": {"breakpoints": "none"}})
 
 
-def seconds(work: Callable[[], object], repeats: int = 15) -> float:
-    """The median time of `work`, after one run to warm up."""
-    work()
-    times = []
-    for _ in range(repeats):
+def compare(what: str, work: Callable[[], object], other: Callable[[], object]) -> None:
+    """Print how many times as long `other` takes as `work`. They take turns, so that a busy spell slows both."""
+    rounds = [(_seconds(work), _seconds(other)) for _ in range(ROUNDS + 1)][1:]
+    ratios = sorted(second / first for first, second in rounds)
+    first, second = (1000 * statistics.median(times) for times in zip(*rounds, strict=True))
+    print(
+        f"{what}: {statistics.median(ratios):.1f} ({ratios[0]:.1f} to {ratios[-1]:.1f}); {first:.1f} ms and {second:.0f} ms"
+    )
+
+
+def _seconds(work: Callable[[], object]) -> float:
+    """The median time of as many runs as fit in half a second."""
+    times: list[float] = []
+    while sum(times) < 0.5:
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
@@ -55,17 +66,16 @@ def beside_pystmomo(data: MortalityData) -> None:
         ]
 
     fits = their_fits()
-    _report("Fit of 11 causes", seconds(their_fits, 3), seconds(lambda: PLAIN.model.fit(data), 101))
-    theirs = seconds(lambda: [pystmomo.simulate(fit, nsim=10_000, h=15, seed=1) for fit in fits], 5)
-    _report(
-        "10,000 paths of 15 years, with the e0 fan",
-        theirs,
-        seconds(lambda: full_run(PLAIN, data, refit=False)),
+    compare("Fit of 11 causes, pyStMoMo over ours", lambda: PLAIN.model.fit(data), their_fits)
+    compare(
+        "10,000 paths of 15 years, pyStMoMo's alone over ours with the e0 fan",
+        lambda: full_run(PLAIN, data, refit=False),
+        lambda: [pystmomo.simulate(fit, nsim=10_000, h=15, seed=1) for fit in fits],
     )
 
 
 def after_an_edit(data: MortalityData) -> None:
-    """Changing a judgement's rate, as a share of a full run."""
+    """Changing a judgement's rate, against a full run."""
     rates = itertools.count(0.01, 1e-4)
 
     def judged() -> Scenario:
@@ -73,10 +83,10 @@ def after_an_edit(data: MortalityData) -> None:
             judgements=[{"kind": "improvement", "cause": data.causes[0], "rate": next(rates)}]
         )
 
-    full = seconds(lambda: full_run(judged(), data))
-    edit = seconds(lambda: mc.run(judged(), data).life_expectancy("male"))
-    print(
-        f"Recompute after an edit: {edit * 1000:.1f} ms, {edit / full:.2f} of a full run's {full * 1000:.1f} ms"
+    compare(
+        "A full run over the recompute after an edit",
+        lambda: mc.run(judged(), data).life_expectancy("male"),
+        lambda: full_run(judged(), data),
     )
 
 
@@ -95,23 +105,17 @@ def made_up(causes: int, ages: int) -> MortalityData:
 def at_scale() -> None:
     """Growth with ten times the paths, causes or ages, and the memory of a large run."""
 
-    def timed(paths: int = 10_000, causes: int = 10, ages: int = 10) -> float:
-        scenario, data = PLAIN.changed(paths=paths), made_up(causes, ages)
-        return seconds(lambda: full_run(scenario, data), 7)
+    def sized(paths: int = 10_000, causes: int = 10, ages: int = 10) -> Callable[[], None]:
+        return partial(full_run, PLAIN.changed(paths=paths), made_up(causes, ages))
 
-    base = timed()
     for name, larger in (("paths", 100_000), ("causes", 100), ("ages", 100)):
-        print(f"Ten times the {name}: {timed(**{name: larger}) / base:.1f} times as long")
+        compare(f"Ten times the {name} over the usual", sized(), sized(**{name: larger}))
     tracemalloc.start()
     full_run(PLAIN.changed(horizon=60), made_up(21, 101))
     print(
         f"10,000 paths, 21 causes, 101 ages, 60 years: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB at peak"
     )
     tracemalloc.stop()
-
-
-def _report(work: str, theirs: float, ours: float) -> None:
-    print(f"{work}: {ours * 1000:.1f} ms against {theirs * 1000:.0f} ms, {theirs / ours:.1f} times as fast")
 
 
 def main() -> None:
