@@ -22,6 +22,10 @@ def live_chart(figure: go.Figure, key: str) -> None:
         "live_chart", html='<div class="live-chart" role="img"></div>', js=_SCRIPT, isolate_styles=False
     )
     parts = figure.to_dict()
-    parts["layout"].pop("template", None)
+    layout = parts["layout"]
+    layout.pop("template", None)
+    # Plotly finds margins by drawing the chart again, so they are given.
+    layout["margin"] |= {"l": 66, "b": 56, "autoexpand": False}
+    layout["xaxis"]["automargin"] = layout["yaxis"]["automargin"] = False
     library = f"component/{files.name}/plotly.min.js"
     mount(data={"figure": plotly.io.to_json(parts, validate=False), "library": library}, key=key)
