@@ -33,7 +33,8 @@ def compare(what: str, work: Callable[[], object], other: Callable[[], object]) 
     ratios = sorted(second / first for first, second in rounds)
     first, second = (1000 * statistics.median(times) for times in zip(*rounds, strict=True))
     print(
-        f"{what}: {statistics.median(ratios):.1f} ({ratios[0]:.1f} to {ratios[-1]:.1f}); {first:.1f} ms and {second:.0f} ms"
+        f"{what}: {statistics.median(ratios):.1f} ({ratios[0]:.1f} to {ratios[-1]:.1f}); "
+        f"{first:.1f} ms and {second:.0f} ms"
     )
 
 

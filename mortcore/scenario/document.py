@@ -74,6 +74,11 @@ class Scenario(Settings):
             values = json.loads(
                 text.lstrip("\ufeff") if isinstance(text, str) else text, object_pairs_hook=_once_each
             )
+            json.dumps(values, ensure_ascii=False).encode()  # an escape such as \ud800 is half a character
+        except UnicodeEncodeError:
+            raise ScenarioError(
+                "A \\u escape in this file is not a whole character. Remove or retype it."
+            ) from None
         except json.JSONDecodeError as error:
             raise ScenarioError(
                 f"This is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}. "

@@ -1,6 +1,6 @@
 """From a scenario and data to a result."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 
 from mortcore.cache import Cache
@@ -9,6 +9,8 @@ from mortcore.data.mortality_data import MortalityData
 from mortcore.measures.life_table import OLDEST_AGE_NEEDED, exact_ages
 from mortcore.models.base import Fit
 from mortcore.models.completion import complete_ages
+from mortcore.models.surfaces import RARE_CAUSE
+from mortcore.phrases import SEX_PLURAL
 from mortcore.scenario.alert import Alert
 from mortcore.scenario.document import Scenario
 from mortcore.scenario.guardrails import guardrails
@@ -16,6 +18,7 @@ from mortcore.scenario.judgements.resolve import resolve
 from mortcore.scenario.result import Result
 
 FITS = Cache(megabytes=200)
+_MOST_FANLESS = 0.25
 
 
 def run(scenario: Scenario, data: MortalityData | None = None) -> Result:
@@ -56,7 +59,22 @@ def fit_key(scenario: Scenario, selected: MortalityData) -> Hashable:
 def _fit(scenario: Scenario, selected: MortalityData) -> Fit:
     # Fits are shared by everyone who has the same numbers, so they hold no one's file names.
     data = replace(selected, population="", source="", notes=())
-    return complete_ages(scenario.model.fit(data.select(ages=scenario.data.ages)), data)
+    fit = complete_ages(scenario.model.fit(data.select(ages=scenario.data.ages)), data)
+    return replace(fit, warnings=(*fit.warnings, *_fanless(fit)))
+
+
+def _fanless(fit: Fit) -> Iterator[str]:
+    """A model gives no uncertainty to a cause too rare for a trend, which misleads when such causes are many."""
+    for s, sex in enumerate(fit.data.sexes):
+        deaths = (fit.data.deaths[s] * fit.data.usable[s]).sum(axis=2)
+        moves = fit.simulate(s, 1, 4, 0).deviations(1, range(len(deaths)))
+        rare = deaths.sum(axis=1) < 2 * RARE_CAUSE * len(fit.data.years)
+        still = rare @ [own[~move.any(axis=1)].sum() for own, move in zip(deaths, moves, strict=True)]
+        if still > _MOST_FANLESS * deaths.sum():
+            yield (
+                f"The fans of {SEX_PLURAL[sex]} are far too narrow: {still / deaths.sum():.0%} of the deaths are too "
+                "few for this model to measure any uncertainty. Use the recommended model."
+            )
 
 
 def _span_notes(data: MortalityData, fit: Fit) -> list[str]:

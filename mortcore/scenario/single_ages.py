@@ -89,13 +89,17 @@ def single_age_total(result: Result, sex: str, baseline: bool = False) -> Floats
     def compute() -> Floats:
         layout, grouped = age_layout(result, sex), _grouped(result, sex, baseline).sum(axis=1)
         kept = len(layout.kept)
-        total = ungroup_rates(grouped[:kept], layout.kept, layout.exposure)
+        # Only the baseline is smoothed: smoothing across a judgement's edge would move the ages beside it.
+        plain = _grouped(result, sex, baseline=True).sum(axis=1)[:kept]
+        smooth = ungroup_rates(plain, layout.kept, layout.exposure)
+        factor = np.repeat(grouped[:kept] / plain, [int(group.width) for group in layout.kept], axis=0)
+        total = smooth * factor
         if len(layout.closure_ages):
             fitting = slice(layout.fit_from - layout.ages[0], len(total))
             level = life_expectancy(grouped, result.data.ages, sex)[kept] if layout.levelled else None
             oldest = oldest_rates(
                 result.scenario.closure.law,
-                total[fitting],
+                smooth[fitting] * factor[-1],
                 layout.exposure[fitting],
                 layout.ages[fitting],
                 level,

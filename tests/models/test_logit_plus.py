@@ -43,7 +43,7 @@ def test_the_var_forecast_and_its_fan_follow_the_closed_form():
     matrix = np.array([[0.5, 0.3], [0, -0.4]])
     series, last = autoregression(matrix.__matmul__)
     dynamics = fit_dynamics(series, Design(order=1), differenced=True, components=None)
-    assert np.diff(dynamics.project(1)[..., 0], axis=0)[0] == pytest.approx(matrix @ last, abs=0.08)
+    assert np.diff(dynamics.central(1), axis=0)[0] == pytest.approx(matrix @ last, abs=0.08)
     echo = np.eye(2) + matrix
     spread = np.cov(dynamics.project(2, 20_000, np.random.default_rng(1))[2])
     assert spread == pytest.approx(np.eye(2) + echo @ echo.T, abs=0.2)
@@ -80,6 +80,11 @@ def test_it_beats_lee_carter_on_held_out_france(shared):
 def test_a_coefficient_that_will_reach_its_bound_is_named():
     fit = LogitPlus().fit(from_rates(trending_rates((0.1,), years=6, sexes=1), exposure=1e8))
     assert any("held at its bound" in note for note in fit.notes)
+
+
+def test_the_central_path_lies_in_the_middle_of_its_fan():
+    fan = mc.run(mc.Scenario(model="logit-plus", paths=1000, horizon=40)).life_expectancy("male")
+    assert ((fan.percentile(25) <= fan.central) & (fan.central <= fan.percentile(75))).all()
 
 
 def test_too_few_ages_are_refused():

@@ -130,6 +130,13 @@ def test_other_data_than_a_scenario_was_exported_with_give_a_warning():
     assert any("exported" in text for text in run(data_fingerprint="0" * 64).warnings)
 
 
+@pytest.mark.parametrize("model", ["lee-carter", "all-cause", "cbd", "state-space"])
+def test_a_fan_that_leaves_the_uncertainty_out_says_so(model):
+    tiny = from_rates(trending_rates(), exposure=5, seed=0)
+    assert any("far too narrow" in warning for warning in run(tiny, model=model).warnings)
+    assert not any("narrow" in warning for warning in run(model=model).warnings)
+
+
 def test_too_large_a_simulation_is_refused():
     with pytest.raises(ScenarioError, match="Use fewer paths"):
         run(mc.example(), paths=200_000, horizon=120).rate("male")

@@ -126,3 +126,13 @@ def test_us_single_ages_are_recovered_from_fives(hmd, open_age):
     worst = np.abs(misses).max(axis=0)
     print(f"Open age {open_age}: worst e0, e65 and mean rate error {worst.round(4)}")
     assert (worst < [0.05, 0.05, 0.03]).all()
+
+
+@pytest.mark.parametrize("band", [(65, None), (40, 64)])
+def test_a_judgement_moves_the_single_ages_of_its_band_alike_and_no_others(band):
+    target = {"kind": "improvement", "cause": "*", "rate": 0.04, "ages": band}
+    data = from_rates(trending_rates((0.01, 0.01)))
+    result = mc.run(mc.Scenario.checked({"paths": 2, "judgements": [target]}), data)
+    judged, plain = (single_age_rates(result, "male", baseline).total[:95, -1] for baseline in (False, True))
+    inside = (np.arange(95) >= band[0]) & (np.arange(95) <= (band[1] or 95))
+    assert judged / plain == pytest.approx(np.where(inside, (0.96 / 0.99) ** 15, 1), rel=1e-6)

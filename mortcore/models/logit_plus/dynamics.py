@@ -11,6 +11,7 @@ import numpy as np
 from mortcore.arrays import Floats
 
 FEWEST_YEARS = 12
+_DRAWS_EACH, _SEED = 20, 2018
 
 
 @dataclass(frozen=True)
@@ -49,16 +50,21 @@ class Dynamics:
     reach: Floats
     residuals: Floats
 
-    def project(self, steps: int, paths: int = 1, random: np.random.Generator | None = None) -> Floats:
-        """(step, series, path) from step 0, with resampled residuals if `random` is given."""
+    def central(self, steps: int) -> Floats:
+        """(step, series): the mean path. Without shocks a network can settle somewhere that no real path goes."""
+        paths = _DRAWS_EACH * len(self.residuals)
+        return self.project(steps, paths, np.random.default_rng(_SEED)).mean(axis=2)
+
+    def project(self, steps: int, paths: int, random: np.random.Generator) -> Floats:
+        """(step, series, path) from step 0. In each year the paths share out the residuals evenly."""
         lags, values = np.tile(self.recent, (paths, 1)), np.empty((steps + 1, len(self.last), paths))
         values[0] = self.last[:, None]
         for step in range(1, steps + 1):
             standard = (
                 np.clip(_features(lags, self.mixes) @ self.weights, -self.reach, self.reach) @ self.axes.T
             )
-            if random is not None:
-                standard += self.residuals[random.integers(len(self.residuals), size=paths)]
+            turn = random.permutation(paths) + random.integers(len(self.residuals))
+            standard += self.residuals[turn % len(self.residuals)]
             lags = np.hstack([standard @ self.axes, lags])[:, : len(self.recent)]
             values[step] = (self.mean + self.scale * standard).T + self.differenced * values[step - 1]
         return values

@@ -52,7 +52,7 @@ class LogitPlusFit(Fit):
     def log_central(self, horizon: int) -> Floats:
         """See `Fit.log_central`."""
         return np.array(
-            [[law.log_rates(each.project(horizon)[..., 0].T, _middles(self.data))] for each in self.dynamics]
+            [[law.log_rates(each.central(horizon).T, _middles(self.data))] for each in self.dynamics]
         )
 
     def simulate(self, sex: int, horizon: int, paths: int, seed: int) -> Paths:
@@ -190,10 +190,10 @@ class LogitPlus(Model):
         observed = np.log(deaths[:, -held:][known] / exposure[:, -held:][known])
 
         def error(design: Design) -> float:
-            path = fit_dynamics(coefficients[:, :-held], design, self.differenced, self.components).project(
+            path = fit_dynamics(coefficients[:, :-held], design, self.differenced, self.components).central(
                 held
             )
-            return float(((law.log_rates(path[1:, :, 0].T, ages)[known] - observed) ** 2).sum())
+            return float(((law.log_rates(path[1:].T, ages)[known] - observed) ** 2).sum())
 
         affordable = (coefficients.shape[1] - held) // FEWEST_YEARS
         return min((design for design in _GRID if design.order <= affordable), key=error)
@@ -201,7 +201,7 @@ class LogitPlus(Model):
 
 def _bound_notes(fit: LogitPlusFit) -> list[str]:
     """When a projected coefficient first reaches its bound, after which it has no trend and half a fan."""
-    paths = np.array([each.project(_YEARS_WATCHED)[1:, :, 0] for each in fit.dynamics])
+    paths = np.array([each.central(_YEARS_WATCHED)[1:] for each in fit.dynamics])
     steps, names = np.nonzero(((paths < law.LOWEST) | (paths > law.HIGHEST)).any(axis=0))
     if not len(steps):
         return []
