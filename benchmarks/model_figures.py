@@ -98,11 +98,9 @@ def fitting_times(data: MortalityData) -> None:
     import pystmomo
 
     axes = {"ages": np.array([age.first for age in data.ages]), "years": np.array(data.years)}
-    unit = seconds(
-        lambda: [pystmomo.lc().fit(deaths, data.exposure[1], **axes) for deaths in data.deaths[1]], 3
-    )
+    unit = seconds(lambda: [pystmomo.lc().fit(deaths, data.exposure[1], **axes) for deaths in data.deaths[1]])
     for name in MODEL_NAMES:
-        taken = seconds(partial(model_class(name).checked({}).fit, data), 3)
+        taken = seconds(partial(model_class(name).checked({}).fit, data))
         print(f"{name}: {taken:.3f} s, {taken / unit * len(data.causes):.2f} times")
 
 

@@ -29,7 +29,7 @@ PLAIN = Scenario.checked({"model": {"breakpoints": "none"}})
 
 def compare(what: str, work: Callable[[], object], other: Callable[[], object]) -> None:
     """Print how many times as long `other` takes as `work`. They take turns, so that a busy spell slows both."""
-    rounds = [(_seconds(work), _seconds(other)) for _ in range(ROUNDS + 1)][1:]
+    rounds = [(seconds(work), seconds(other)) for _ in range(ROUNDS + 1)][1:]
     ratios = sorted(second / first for first, second in rounds)
     first, second = (1000 * statistics.median(times) for times in zip(*rounds, strict=True))
     print(
@@ -38,7 +38,7 @@ def compare(what: str, work: Callable[[], object], other: Callable[[], object]) 
     )
 
 
-def _seconds(work: Callable[[], object]) -> float:
+def seconds(work: Callable[[], object]) -> float:
     """The median time of as many runs as fit in half a second."""
     times: list[float] = []
     while sum(times) < 0.5:

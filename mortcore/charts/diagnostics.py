@@ -8,6 +8,7 @@ from mortcore.charts import theme
 from mortcore.charts.theme import figure, literal
 from mortcore.models.base import Diagnostic, Fit
 from mortcore.phrases import SEX_PLURAL
+from mortcore.scenario.model_comparison import residual_table
 
 
 def diagnostic_chart(
@@ -62,12 +63,7 @@ def heat_map(
 
 def residual_map(fit: Fit, sex: str, cause: str, height: int = 420) -> go.Figure:
     """Deviance residuals by age and year; red is more deaths than fitted."""
-    data = fit.data
-    table = pd.DataFrame(
-        fit.residuals()[data.sex_index(sex), data.cause_index(cause)],
-        pd.Index([str(age) for age in data.ages], name="Age"),
-        pd.Index(data.years, name="Year"),
-    )
+    table = residual_table(fit, sex, cause)
     return heat_map(table, f"{cause}: residuals, {SEX_PLURAL[sex]}", "Deviance residual", height)
 
 

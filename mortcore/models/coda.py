@@ -26,6 +26,12 @@ from mortcore.settings import Number, Whole
 
 _COMPONENTS_SHOWN = 10
 
+_INDICATOR_WARNING = (
+    "The fan of total mortality comes from shocks to the causes' shares, so it misses shocks that strike "
+    "all causes alike, and past about 15 years it widens beyond belief. For longer horizons and cohort "
+    "measures, set the uncertainty of the total to all-cause."
+)
+
 
 @dataclass(frozen=True)
 class _ClosedPaths:
@@ -204,7 +210,7 @@ class _Coda(LeeCarterSettings):
             fitted=total.fitted * shares / shares.sum(axis=1, keepdims=True),
             parameter_count=total.parameter_count + _count(composition, components),
             notes=(*total.notes, *self._notes(data, composition, by_indicator)),
-            warnings=total.warnings,
+            warnings=(*total.warnings, *[_INDICATOR_WARNING] * any(by_indicator)),
             breakpoints={
                 (sex, cause): year for (sex, _), year in total.breakpoints.items() for cause in data.causes
             },
@@ -231,12 +237,6 @@ class _Coda(LeeCarterSettings):
             yield (
                 "In years with no deaths at all, the trend takes a cause at its level in the nearest years: "
                 f"{listed(names[composition.absent.any(axis=2)])}."
-            )
-        if any(by_indicator):
-            yield (
-                "The fan of total mortality comes from shocks to the causes' shares, so it misses shocks that strike "
-                "all causes alike, and past about 15 years it widens beyond belief. For longer horizons and cohort "
-                "measures, set the uncertainty of the total to all-cause."
             )
         if self.total_risk == "indicator" and not all(by_indicator):
             yield "The causes' shares do not vary, so the fan is that of the all-cause model."

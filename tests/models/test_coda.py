@@ -145,6 +145,11 @@ def test_the_default_fan_stays_believable_for_a_lifetime(model):
     assert 75 < fan.percentiles.min() < fan.percentiles.max() < 105
 
 
+def test_the_indicator_comes_with_a_warning():
+    assert "widens beyond belief" in CodaMulti(total_risk="indicator").fit(NOISY).warnings[0]
+    assert CodaMulti().fit(NOISY).warnings == ()
+
+
 def test_the_indicator_of_one_cause_falls_back_to_the_all_cause_fan():
     fit = CodaMulti(total_risk="indicator").fit(NOISY.all_causes())
     assert "shares do not vary" in fit.notes[-1]
