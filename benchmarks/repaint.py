@@ -1,4 +1,4 @@
-"""Time an edit until its charts are repainted in Chromium, beside a stub page and an empty one.
+"""Time an edit until its charts are repainted in Chromium, beside stub pages and an empty one.
 
 python -m benchmarks.repaint
 """
@@ -42,20 +42,27 @@ def edit(page: Page, rate: float) -> float:
     page.evaluate(_WATCH, f"{rate:g}")
     field.press("Enter")
     milliseconds = page.evaluate("window.repainted")
-    page.wait_for_timeout(250)
+    page.wait_for_timeout(500)  # until the page is idle, so that it does not slow the next one
     return milliseconds
 
 
 def main() -> None:
-    """Edit the three pages in turn, so that a busy spell slows them alike."""
+    """Edit the pages in turn, so that a busy spell slows them alike."""
     stub_page = streamlit_run(Path(__file__).with_name("stub_page.py"))
     # Started in the checkout, the stub takes the dashboard's own Streamlit settings.
     with serving() as (app, _), serving(stub_page, APP_FOLDER) as (stub, _), chromium() as browser:
-        addresses = {"Scenario page": app, "stub page": stub, "empty page": f"{stub}/?empty=1"}
+        addresses = {
+            "Scenario page": app,
+            "charts alone": f"{stub}/?show=charts",
+            "controls alone": f"{stub}/?show=controls",
+            "empty page": stub,
+        }
         pages = {name: browser.new_page(viewport={"width": 1440, "height": 900}) for name in addresses}
         for name, page in pages.items():
             page.goto(addresses[name])
-            page.wait_for_selector(".js-plotly-plot" if name != "empty page" else "input", timeout=60_000)
+            page.wait_for_selector(
+                ".js-plotly-plot" if name in ("Scenario page", "charts alone") else "input", timeout=60_000
+            )
         times = [
             [edit(page, round(2 + turn % 2 + turn / 100, 2)) for page in pages.values()]
             for turn in range(EDITS + 2)

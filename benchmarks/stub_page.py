@@ -1,33 +1,36 @@
-"""What the Scenario page is timed against: one input, with its two charts from stored arrays or with none."""
+"""What the Scenario page is timed against. `?show=` gives its charts from stored arrays, its controls, or neither."""
 
-import plotly.graph_objects as go
 import streamlit as st
 
 import mortcore as mc
-from mortcore.charts.fans import life_expectancy_fan, rate_fan
+from mortcore.charts.fans import life_expectancy_outline, rate_outline
+from mortcore.charts.theme import Outline
 from mortcore.scenario.adapt import new_scenario
+from pages.parts import scenario_sidebar, scenario_target, state
 
 
 @st.cache_resource
-def stored(rate: float) -> list[dict[str, object]]:
+def stored(rate: float) -> tuple[Outline, Outline]:
     """The Scenario page's two figures for this target."""
     target = {"kind": "improvement", "cause": "Cardiovascular", "rate": rate}
     result = mc.run(new_scenario(mc.example()).changed(judgements=[target]))
-    figures = (
-        rate_fan(result, "female", "Cardiovascular", height=430),
-        life_expectancy_fan(result, "female", 0, 330),
+    return (
+        rate_outline(result, "female", "Cardiovascular", None, height=430),
+        life_expectancy_outline(result, "female", 0, height=330),
     )
-    return [
-        figure.to_dict() | {"layout": figure.layout.to_plotly_json() | {"template": None}}
-        for figure in figures
-    ]
 
 
 st.set_page_config(layout="wide")
+if st.query_params.get("show") == "controls":
+    with st.sidebar:
+        sex = scenario_sidebar.show()
+    scenario_target.show(sex)
+    st.markdown(" ".join(judgement.sentence() for judgement in state.scenario().judgements))
+    st.stop()
 rate = st.number_input("Target improvement (% a year)", value=None, format="%g") or 0.0
-if "empty" not in st.query_params:
+if st.query_params.get("show") == "charts":
     # Two stored sets take turns, so that every edit has something new to draw.
     st.session_state["turn"] = turn = not st.session_state.get("turn")
     for index, (column, figure) in enumerate(zip(st.columns(2), stored(0.02 + 0.01 * turn), strict=True)):
-        column.plotly_chart(go.Figure(figure), key=f"chart_{index}", config={"displayModeBar": False})
+        column.plotly_chart(figure, key=f"chart_{index}", config={"displayModeBar": False})
 st.markdown(f"It falls {rate:g}% a year.")

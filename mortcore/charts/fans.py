@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from mortcore.charts import theme
-from mortcore.charts.theme import Trace, figure, literal, tint
+from mortcore.charts.theme import Outline, Trace, figure, literal, outline, tint
 from mortcore.data.ages import Band, band_phrase
 from mortcore.data.mortality_data import ALL_CAUSES
 from mortcore.phrases import SEX_PLURAL, at_age
@@ -16,16 +16,18 @@ from mortcore.scenario.result import Result
 from mortcore.scenario.trends import expectancy_history, headline_ages, rate_history
 
 RANGES = ((2.5, 97.5), (10, 90), (25, 75))
-_WIDEST_LINEAR_SPAN = 30
+_WIDEST_LINEAR_SPAN, _DEEPEST_LOG_FALL = 30, 1e4
 
 
 def fan_traces(
     fan: Fan, history: pd.Series | None, colour: str, scale: float = 1, digits: str = ".1f"
 ) -> list[Trace]:
     """The three ranges, the history, the baseline where it differs, and the central path."""
-    years = list(fan.years)
+    years, changed = list(fan.years), not np.array_equal(fan.baseline, fan.central)
+    judged = {"meta": "judged"} if changed else {}  # a live chart moves these without drawing the rest again
     traces: list[Trace] = [
-        {
+        judged
+        | {
             "x": years + years[::-1],
             "y": np.concatenate([fan.percentile(high), fan.percentile(low)[::-1]]) * scale,
             "name": f"{high - low:g}%",
@@ -48,7 +50,6 @@ def fan_traces(
                 "line": theme.HISTORY_LINE,
             }
         )
-    changed = not np.array_equal(fan.baseline, fan.central)
     if changed:
         traces.append(
             line | {"x": years, "y": fan.baseline * scale, "name": "Baseline", "line": theme.BASELINE_LINE}
@@ -61,13 +62,18 @@ def fan_traces(
         "customdata": np.column_stack([fan.percentile(level) for level in RANGES[0]]) * scale,
         "hovertemplate": f"%{{y:{digits}}} (95% range %{{customdata[0]:{digits}}} to %{{customdata[1]:{digits}}})",
     }
-    return [*traces, line | central]
+    return [*traces, line | judged | central]
 
 
 def life_expectancy_fan(result: Result, sex: str, age: int, height: int = 380) -> go.Figure:
     """Period life expectancy, past and projected."""
+    return go.Figure(life_expectancy_outline(result, sex, age, height))
+
+
+def life_expectancy_outline(result: Result, sex: str, age: int, height: int) -> Outline:
+    """`life_expectancy_fan` as plain data."""
     fan = result.life_expectancies(sex, sorted({age, *headline_ages(result)}))[age]
-    return figure(
+    return outline(
         fan_traces(fan, expectancy_history(result, sex, age), theme.SCENARIO, digits=".2f"),
         f"Life expectancy {at_age(age)}, {SEX_PLURAL[sex]}",
         y="Years",
@@ -86,15 +92,21 @@ def rate_fan(
     small: bool = False,
 ) -> go.Figure:
     """A cause's death rate over a band of ages, with its breakpoint. A small one has no legend."""
+    return go.Figure(rate_outline(result, sex, cause, ages, height, small))
+
+
+def rate_outline(
+    result: Result, sex: str, cause: str, ages: Band | None, height: int, small: bool = False
+) -> Outline:
+    """`rate_fan` as plain data."""
     fan, history = result.rate(sex, cause, ages), rate_history(result, sex, cause, ages)
     year = result.fit.breakpoints.get((sex, cause))
     shapes, annotations = breakpoint_marks(
         {year: str(year) if small else f"Breakpoint {year}"} if year else {}
     )
-    # A runaway baseline would flatten everything else on a linear axis.
-    runaway = max(fan.percentile(97.5).max(), fan.baseline.max()) > _WIDEST_LINEAR_SPAN * fan.central[0]
+    runaway = needs_log_axis(fan)
     unit = "Per 100,000" if small else theme.RATE_UNIT
-    return figure(
+    return outline(
         fan_traces(fan, history, theme.cause_colours(result)[cause], theme.PER_100K, ",.4~r"),
         cause if small else f"{cause}: death rate, {SEX_PLURAL[sex]}, {band_phrase(ages)}",
         y=f"{unit} (log scale)" if runaway else unit,
@@ -104,6 +116,14 @@ def rate_fan(
         annotations=annotations,
         showlegend=not small,
         yaxis={"type": "log" if runaway else "linear"},
+    )
+
+
+def needs_log_axis(fan: Fan) -> bool:
+    """Whether a runaway rate would flatten the rest on a linear axis, and no elimination would on a log one."""
+    highest, lowest = max(fan.percentile(97.5).max(), fan.baseline.max()), fan.percentile(2.5).min()
+    return bool(
+        highest > _WIDEST_LINEAR_SPAN * fan.central[0] and lowest > fan.central[0] / _DEEPEST_LOG_FALL
     )
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from mortcore.charts import theme
-from mortcore.charts.fans import fan_traces
-from mortcore.charts.theme import Trace, figure, literal, tint
+from mortcore.charts.fans import fan_traces, needs_log_axis
+from mortcore.charts.theme import Outline, Trace, figure, literal, outline, tint
 from mortcore.data.ages import band_phrase
 from mortcore.data.mortality_data import ALL_CAUSES
 from mortcore.phrases import SEX_PLURAL, at_age, listed
@@ -22,7 +22,6 @@ from mortcore.scenario.trends import rate_history
 
 IMPROVEMENT_UNIT = "Improvement (% a year; negative when mortality rises)"
 _GAIN, _LOSS = theme.SCENARIO, theme.PALETTE[0]
-_WIDEST_LINEAR_SPAN = 30
 _ROWS_DOWN = {"autorange": "reversed", "type": "category", "showgrid": False}
 
 
@@ -31,17 +30,16 @@ def causes_label(scope: Scope) -> str:
     return listed(scope.causes, most=2) or "Every cause"
 
 
-def judgement_fan(result: Result, judgement: Judgement, sex: str, height: int = 300) -> go.Figure:
+def judgement_fan(result: Result, judgement: Judgement, sex: str, height: int = 300) -> Outline:
     """The death rate that a judgement is about, under the whole scenario, with its years shaded."""
     cause, ages = judgement.causes or ALL_CAUSES, judgement.ages
     fan, colour = result.rate(sex, cause, ages), _colour(result, judgement)
     first, last = judgement.span(result.years[0], result.scenario.horizon)
     shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 0}, "layer": "below"}
     shade |= {"x0": first - 1, "x1": min(last, result.years[-1]), "fillcolor": tint(theme.NEUTRAL, 0.09)}
-    runaway = max(fan.percentile(97.5).max(), fan.baseline.max()) > _WIDEST_LINEAR_SPAN * fan.central[0]
-    runaway &= bool(fan.percentile(2.5).min() > fan.central[0] / 1e4)
+    runaway = needs_log_axis(fan)
     what = causes_label(judgement) if judgement.causes else ALL_CAUSES
-    return figure(
+    return outline(
         fan_traces(fan, rate_history(result, sex, cause, ages), colour, theme.PER_100K, ",.4~f"),
         f"{what}: death rate, {SEX_PLURAL[sex]}, {band_phrase(ages)}",
         y="Per 100,000 (log scale)" if runaway else "Per 100,000 a year",
@@ -52,7 +50,7 @@ def judgement_fan(result: Result, judgement: Judgement, sex: str, height: int = 
     )
 
 
-def standing_chart(standing: Standing, height: int = 170) -> go.Figure:
+def standing_chart(standing: Standing, height: int = 170) -> Outline:
     """The judgement's trend among the past trends of the same length, and the model's."""
     length, past = standing.past_length, standing.past
     dots = {
@@ -77,7 +75,7 @@ def standing_chart(standing: Standing, height: int = 170) -> go.Figure:
         if not math.isnan(rate)
     ]
     common = {"mode": "markers", "hovertemplate": "%{text}: %{x:.1f}% a year<extra></extra>"}
-    return figure(
+    return outline(
         [trace | common for trace in (dots, *marks)],
         "Its pace against the past",
         x=IMPROVEMENT_UNIT,

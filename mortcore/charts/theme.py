@@ -27,6 +27,7 @@ RATE_UNIT = "Deaths per 100,000 a year"
 _TITLE_LETTERS = 68  # a longer title would run off half a page
 
 Trace = dict[str, Any]
+Outline = dict[str, Any]  # a figure as plain data, which Plotly has not yet checked or copied
 
 
 def colours_of(names: Sequence[str]) -> dict[str, str]:
@@ -60,6 +61,13 @@ def literal(text: str) -> str:
 def figure(
     traces: Sequence[Trace], title: str, x: str = "", y: str = "", height: int = 380, **layout: Any
 ) -> go.Figure:
+    """The figure that `outline` describes."""
+    return go.Figure(outline(traces, title, x, y, height, **layout))
+
+
+def outline(
+    traces: Sequence[Trace], title: str, x: str = "", y: str = "", height: int = 380, **layout: Any
+) -> Outline:
     """A figure in the house layout. `title`, `x` and `y` are plain text; `layout` adds to it or replaces."""
     lines = textwrap.wrap(title, _TITLE_LETTERS) or [""]
     house: dict[str, Any] = {
@@ -80,4 +88,4 @@ def figure(
     }
     for name, value in layout.items():
         house[name] = house[name] | value if isinstance(house.get(name), dict) else value
-    return go.Figure(data=list(traces), layout=house)
+    return {"data": list(traces), "layout": house}

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from mortcore.charts.fans import life_expectancy_fan, rate_fan
+from mortcore.charts.fans import life_expectancy_outline, rate_outline
 from mortcore.data.ages import Band
+from mortcore.data.mortality_data import ALL_CAUSES
 from mortcore.phrases import at_age
 from mortcore.scenario.result import Result
 from mortcore.scenario.trends import headline_ages
@@ -23,7 +24,7 @@ def show(result: Result, sex: str, cause: str, ages: Band | None) -> None:
         show_alerts(result)
     left, right = st.columns(2, gap="medium")
     with left:
-        live_chart(rate_fan(result, sex, cause, ages, height=430), "cause_fan")
+        live_chart(rate_outline(result, sex, cause, ages, height=430), "cause_fan")
     with right:
         _life_expectancy(result, sex)
     _in_force(result)
@@ -32,7 +33,7 @@ def show(result: Result, sex: str, cause: str, ages: Band | None) -> None:
 def _life_expectancy(result: Result, sex: str) -> None:
     ages = headline_ages(result)
     if not ages:
-        live_chart(rate_fan(result, sex, height=430), "life_fan")
+        live_chart(rate_outline(result, sex, ALL_CAUSES, None, height=430), "life_fan")
         return
     with st.container(horizontal=True, vertical_alignment="top"):
         for age, fan in result.life_expectancies(sex, ages).items():
@@ -57,7 +58,7 @@ def _life_expectancy(result: Result, sex: str) -> None:
             label_visibility="collapsed",
             width="content",
         )
-    live_chart(life_expectancy_fan(result, sex, age, height=330), "life_fan")
+    live_chart(life_expectancy_outline(result, sex, age, height=330), "life_fan")
 
 
 def _in_force(result: Result) -> None:

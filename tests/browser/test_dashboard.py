@@ -1,5 +1,6 @@
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
@@ -91,6 +92,32 @@ def test_from_the_us_files_to_a_target_and_its_csvs(visitor, app, shared, tmp_pa
     user.unfold("Scenario file")
     user.upload(saved)
     expect(user.figure("at birth")).to_have_text(judged)
+
+
+def test_a_fan_that_is_moved_lies_where_plotly_then_draws_it(visitor, app):
+    user = visitor(app)
+    user.type("Target improvement", "2")
+    before = drawn(user)
+    user.page.evaluate(
+        """() => {
+          const react = Plotly.react;
+          window.held = [];
+          Plotly.react = (...call) => held.push(() => react(...call));
+        }"""
+    )
+    user.type("Target improvement", "2.2")
+    user.page.wait_for_function("held.length == 2")
+    moved = drawn(user)
+    user.page.evaluate("Promise.all(held.map(draw => draw()))")
+    for old, early, final in zip(before, moved, drawn(user), strict=True):
+        assert early != old
+        for ours, plotlys in zip(map(corners, early), map(corners, final), strict=True):
+            # Plotly rounds to a hundredth of a pixel, and leaves out the points that lie on a straight stretch.
+            assert np.abs(plotlys[:, None] - ours).max(axis=2).min(axis=1).max() < 0.011
+
+
+def corners(path):
+    return np.array(re.findall(r"(-?[\d.]+),(-?[\d.]+)", path), dtype=float)
 
 
 @pytest.mark.parametrize(("name", "title"), [("export", "Export"), ("scenario", "Scenario")])
