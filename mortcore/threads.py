@@ -4,6 +4,7 @@ Its matrices are small, so extra threads only spin and starve the simulation's o
 same rounding whatever the number of cores.
 """
 
+import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
@@ -11,6 +12,8 @@ from threading import Lock
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
+
+WORKERS = min(4, os.cpu_count() or 1)  # of mortcore's own
 
 _lock = Lock()
 _limit = ExitStack()

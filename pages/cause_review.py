@@ -5,21 +5,20 @@ from functools import partial
 import streamlit as st
 
 from pages.parts import frame, review_facts, review_opinion, review_options, state
-from pages.parts.widgets import band_picker, cause_picker, open_tab, sex_picker
+from pages.parts.widgets import cause_picker, open_tab, remembered_band, sex_picker
 
 frame.enter("Cause review", "See how a cause of death has moved, then say where you expect it to go.")
-result, view = state.result(), state.view()
+result = state.result()
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     cause = cause_picker(result.data, width=280)
     sex = sex_picker(result.data)
-    band = band_picker(
+    hint = "The ages that the figures and your opinion cover."
+    band = remembered_band(
         "Ages",
         "review_ages",
         result.data.ages,
-        view.get("review_ages"),
-        partial(view.__setitem__, "review_ages"),
         width=340,
-        help="The ages that the figures and your opinion cover.",
+        help=hint,
     )
     review = review_options.show(result)
 

@@ -4,8 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from mortcore.errors import DataError
-from mortcore.measures.life_table import exact_ages
+from mortcore.measures.life_table import require_old_ages
 from pages.parts import (
     frame,
     life_changes,
@@ -24,11 +23,7 @@ frame.enter(
     "Life expectancy", "What the scenario means for the length of life, and for the value of policies."
 )
 result = state.result()
-if not exact_ages(result.data.ages):
-    raise DataError(
-        f"These data end at age {result.data.ages[-1].last}, too young for a life table. Load older ages."
-    )
-
+require_old_ages(result.data.ages)
 with st.sidebar:
     choice = life_sidebar.show(result)
 with st.container():
@@ -42,4 +37,4 @@ sections = {
 }
 open_tab("life", {label: partial(show, result, choice) for label, show in sections.items()})
 if result.notes:
-    st.caption("  \n".join(map(plain, result.notes)))
+    st.caption(plain("\n".join(result.notes)))

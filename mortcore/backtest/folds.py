@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from mortcore.arrays import Floats
+from mortcore.data.limits import FEWEST_YEARS
 from mortcore.data.mortality_data import MortalityData
 from mortcore.data.pandemic import pandemic_years
 from mortcore.errors import ModelError
 from mortcore.measures.life_table import exact_ages, life_expectancy
-from mortcore.models.base import FEWEST_YEARS
 from mortcore.models.gaps import bridged
 from mortcore.phrases import year_spans
 from mortcore.scenario.data_settings import DataSettings

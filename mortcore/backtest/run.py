@@ -1,6 +1,5 @@
 """Backtest any models on rolling origins."""
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
@@ -16,7 +15,7 @@ from mortcore.models.base import Model
 from mortcore.models.breakpoint_settings import BreakpointModel
 from mortcore.models.registry import model_class
 from mortcore.phrases import year_spans
-from mortcore.threads import one_blas_thread
+from mortcore.threads import WORKERS, one_blas_thread
 
 _FEWEST_PATHS, _MOST_PATHS = 100, 100_000
 _FEW_ORIGINS = 3
@@ -144,7 +143,7 @@ def _forecast_all(
         except MortcoreError as error:
             return error
 
-    pool = ThreadPoolExecutor(min(4, os.cpu_count() or 1), thread_name_prefix="mortcore-backtest")
+    pool = ThreadPoolExecutor(WORKERS, thread_name_prefix="mortcore-backtest")
     try:
         jobs = {
             label: {fold.origin: pool.submit(attempt, model, i) for i, fold in enumerate(plan.folds)}

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from mortcore.charts import theme
 from mortcore.charts.diagnostics import heat_map
+from mortcore.charts.fans import needs_log_axis
 from mortcore.charts.theme import Trace, figure, literal
 from mortcore.data.ages import Band, band_phrase
 from mortcore.models.registry import model_class
@@ -17,7 +18,6 @@ from mortcore.scenario.model_comparison import residual_table
 from mortcore.scenario.result import Result
 from mortcore.scenario.trends import expectancy_history, rate_history
 
-_WIDEST_LINEAR_SPAN = 30
 _MOST_FLOWS = 12
 
 
@@ -33,8 +33,7 @@ def rate_overlay(results: Mapping[str, Result], sex: str, cause: str, ages: Band
     fans = {name: result.rate(sex, cause, ages) for name, result in results.items()}
     history = rate_history(next(iter(results.values())), sex, cause, ages)
     title = f"{cause}: death rate, {SEX_PLURAL[sex]}, {band_phrase(ages)}"
-    # One runaway model would flatten all the others on a linear axis.
-    runaway = any(fan.percentile(97.5)[-1] > _WIDEST_LINEAR_SPAN * fan.central[0] for fan in fans.values())
+    runaway = any(map(needs_log_axis, fans.values()))
     unit = theme.RATE_UNIT + " (log scale)" * runaway
     return _overlay(fans, history, title, unit, theme.PER_100K, ",.4~r").update_yaxes(
         type="log" if runaway else "linear"

@@ -1,9 +1,13 @@
 """Age groups, and bands made of them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+import pandas as pd
+
 from mortcore.errors import DataError
+
+OLDEST_AGE_NEEDED = 79  # for a life expectancy, unless the last group is open
 
 Band = tuple[int, int | None]
 """First and last age of a run of age groups, both included. A last age of None means 'and over'."""
@@ -60,6 +64,17 @@ def band_slice(groups: Sequence[AgeGroup], band: Band | None) -> slice:
         cut = groups[start] if first != whole.first else groups[stop]
         raise DataError(f"Ages {asked} cut through the age group {cut}. Use whole groups, such as {whole}.")
     return slice(start, stop + 1)
+
+
+def bands_from(groups: Sequence[AgeGroup], starts: Collection[int]) -> list[Band]:
+    """Bands that cover the groups, with a new one at each of `starts` where a group begins."""
+    firsts = [group.first for at, group in enumerate(groups) if at == 0 or group.first in starts]
+    return [(band.first, band.last) for band in age_groups(firsts, groups[-1].last)]
+
+
+def age_index(groups: Sequence[AgeGroup]) -> pd.Index:
+    """The groups as the labels of a table's rows or columns."""
+    return pd.Index(map(str, groups), name="Age")
 
 
 def band_phrase(band: Band | None) -> str:

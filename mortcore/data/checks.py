@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mortcore.arrays import Bools, Floats
+from mortcore.data.ages import OLDEST_AGE_NEEDED
 from mortcore.data.cause_lists import is_covid
 from mortcore.data.mortality_data import MortalityData
 from mortcore.data.pandemic import PANDEMIC, pandemic_years
@@ -82,7 +83,7 @@ def _no_exposure(data: MortalityData) -> Iterator[Finding]:
 
 
 def _no_old_ages(data: MortalityData) -> Iterator[Finding]:
-    if (last := data.ages[-1].last) is not None and last < 79:
+    if (last := data.ages[-1].last) is not None and last < OLDEST_AGE_NEEDED:
         yield Finding(
             "No old ages",
             f"The data end at age {last}, so they give rates but no life expectancy.",

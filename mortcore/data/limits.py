@@ -1,7 +1,8 @@
-"""How much mortcore reads. Each limit is well above real use, and is tested before the work that it guards."""
+"""How much mortcore reads. Each upper limit is well above real use, and is tested before the work that it guards."""
 
 from mortcore.errors import DataError
 
+FEWEST_YEARS = 3  # for a trend
 FILE_BYTES = 500_000_000
 UNZIPPED_BYTES = 2_000_000_000
 FILES = 500

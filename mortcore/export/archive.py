@@ -1,15 +1,14 @@
 """An exported zip, opened for reading. Nothing in it is ever unpacked to disk."""
 
-import lzma
 import os
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath
 from typing import IO
 
 from mortcore.data import limits
+from mortcore.data.parsing.files import ZIP_DAMAGE
 from mortcore.errors import DataError
 from mortcore.export.manifest import MANIFEST
 
@@ -17,7 +16,6 @@ Zip = str | os.PathLike[str] | IO[bytes]
 """A path, or an open binary file such as an upload."""
 
 _AGAIN = "Choose the zip that mortcore exported, or ask for it again."
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, UnicodeError, OSError)
 _SYSTEM_FILES = {"__MACOSX", ".DS_Store", "Thumbs.db"}
 
 
@@ -59,6 +57,6 @@ def open_archive(file: Zip) -> Iterator[Archive]:
     try:
         with zipfile.ZipFile(file) as archive:
             yield Archive(archive)
-    except _DAMAGE as error:
+    except ZIP_DAMAGE as error:
         reason = getattr(error, "strerror", None) or "it is damaged, locked by a password, or not a zip"
         raise DataError(f"Cannot read this export: {reason}. {_AGAIN}") from None

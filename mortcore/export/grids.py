@@ -9,6 +9,7 @@ import pandas as pd
 
 from mortcore.errors import MortcoreError
 from mortcore.phrases import SEX_PLURAL
+from mortcore.scenario.document import is_judged
 from mortcore.scenario.result import Result
 from mortcore.scenario.single_ages import method, single_age_rates
 
@@ -61,10 +62,5 @@ def grids(result: Result) -> tuple[list[Grid], list[str]]:
         how = method(result)
     except MortcoreError as error:
         return [], [f"The tables by single age are left out. {error}"]
-    bases = (False, True) if is_judged(result) else (False,)
+    bases = (False, True) if is_judged(result.scenario) else (False,)
     return [Grid(result, *each, how) for each in product(bases, result.data.sexes, FORMULAS)], []
-
-
-def is_judged(result: Result) -> bool:
-    """Whether any judgement is switched on."""
-    return any(judgement.enabled for judgement in result.scenario.judgements)

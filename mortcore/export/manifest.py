@@ -4,8 +4,9 @@ import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
+from io import BufferedIOBase
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import IO, Annotated, Literal, Self, cast
 
 from pydantic import BaseModel, ConfigDict, StringConstraints, ValidationError
 
@@ -115,4 +116,9 @@ def command(extras: Sequence[str], european: bool) -> str:
 def checksum(path: Path) -> str:
     """A file's SHA-256."""
     with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+        return digest(file)
+
+
+def digest(stream: IO[bytes]) -> str:
+    """The SHA-256 of what is left in a stream."""
+    return hashlib.file_digest(cast(BufferedIOBase, stream), "sha256").hexdigest()

@@ -14,11 +14,12 @@ from plotly.offline import get_plotlyjs
 from mortcore.charts.fans import life_expectancy_fan, rate_fan
 from mortcore.data.mortality_data import ALL_CAUSES
 from mortcore.export.account import DEFINITIONS, all_notes, all_warnings, data_facts, method_facts
-from mortcore.export.grids import grids, is_judged
+from mortcore.export.grids import grids
 from mortcore.export.inputs import bare
 from mortcore.export.projections import headline_table
 from mortcore.locations import ASSETS
 from mortcore.phrases import SEX_PLURAL, at_age
+from mortcore.scenario.document import is_judged
 from mortcore.scenario.feedback import effects_table
 from mortcore.scenario.judgement_log import opinion_log
 from mortcore.scenario.result import Result
@@ -54,7 +55,7 @@ def report_bytes(result: Result) -> bytes:
             scenario=bare(result.scenario),
             data=result.data,
             years=result.years,
-            judged=is_judged(result),
+            judged=is_judged(result.scenario),
             ages=headline_ages(result),
             headline=headline_table(result).to_dict("records"),
             warnings=all_warnings(result),

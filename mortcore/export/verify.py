@@ -1,6 +1,5 @@
 """Whether an exported zip is as it was written, and whether its scenario and data still give its numbers."""
 
-import hashlib
 import math
 import re
 import tempfile
@@ -18,7 +17,7 @@ from mortcore.export.bundle import inputs_of
 from mortcore.export.contents import Contents, ExportFile
 from mortcore.export.extras import EXTRAS
 from mortcore.export.inputs import SCENARIO, TIDY
-from mortcore.export.manifest import MANIFEST, Manifest
+from mortcore.export.manifest import MANIFEST, Manifest, digest
 from mortcore.phrases import listed
 from mortcore.scenario.document import Scenario
 from mortcore.scenario.engine import run
@@ -122,7 +121,7 @@ def _check(archive: Archive, manifest: Manifest, name: str, again: ExportFile | 
     if name not in manifest.files:
         return FileCheck(name, Outcome.UNLISTED, "The manifest does not list it.")
     with archive.open(name) as stream:
-        if _digest(stream) != manifest.files[name].sha256:
+        if digest(stream) != manifest.files[name].sha256:
             return FileCheck(name, Outcome.ALTERED, "It has changed since it was exported.")
     if name in (SCENARIO, TIDY):
         return FileCheck(name, Outcome.INTACT, "An input: the other files are computed from it.")
@@ -131,7 +130,7 @@ def _check(archive: Archive, manifest: Manifest, name: str, again: ExportFile | 
     with tempfile.TemporaryFile() as fresh:
         again.write(fresh)
         fresh.seek(0)
-        if _digest(fresh) == manifest.files[name].sha256:
+        if digest(fresh) == manifest.files[name].sha256:
             return FileCheck(name, Outcome.IDENTICAL)
         if not name.endswith(_COMPARED):
             detail = "Its checksum matches, but a rebuilt copy differs."
@@ -140,13 +139,6 @@ def _check(archive: Archive, manifest: Manifest, name: str, again: ExportFile | 
         with archive.open(name) as stream:
             detail = _first_difference(stream, fresh, name, manifest.european)
     return FileCheck(name, Outcome.DIFFERENT if detail else Outcome.ROUNDING, detail)
-
-
-def _digest(stream: IO[bytes]) -> str:
-    digest = hashlib.sha256()
-    while block := stream.read(1 << 20):
-        digest.update(block)
-    return digest.hexdigest()
 
 
 def _first_difference(stated: IO[bytes], computed: IO[bytes], name: str, european: bool) -> str:

@@ -6,8 +6,8 @@ import numpy as np
 
 from mortcore.arrays import Floats, Ints
 from mortcore.data.ages import AgeGroup
-from mortcore.measures.life_table import life_table
-from mortcore.measures.single_age_table import death_probabilities, survivors, years_left
+from mortcore.measures.life_table import life_table, survivors
+from mortcore.measures.single_age_table import death_probabilities, years_left
 
 _NUDGE = 1e-6
 _SMALLEST_RATE = 1e-30

@@ -14,11 +14,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from mortcore.arrays import Floats
-from mortcore.data.ages import AgeGroup
+from mortcore.data.ages import OLDEST_AGE_NEEDED, AgeGroup
 from mortcore.errors import DataError
 
 GOMPERTZ_SLOPE = 0.096  # Reed and Merrell's 0.008 is this over 12
-OLDEST_AGE_NEEDED = 79
 _SMALLEST_RATE = 1e-30
 
 # Andreev and Kingkade (2015): a0 is piecewise linear in m0, and constant past the last knot.
@@ -49,17 +48,18 @@ class LifeTable:
 def life_table(rates: Floats, ages: Sequence[AgeGroup], sex: str = "total") -> LifeTable:
     """The life table of (age, ...) death rates."""
     q, lived = through_groups(rates, ages, sex)
-    survivors = np.concatenate([np.ones_like(q[:1]), np.cumprod(1 - q[:-1], axis=0)])
-    return LifeTable(q, survivors, survivors * lived, life_expectancy(rates, ages, sex))
+    alive = survivors(q)
+    return LifeTable(q, alive, alive * lived, life_expectancy(rates, ages, sex))
+
+
+def survivors(q: Floats) -> Floats:
+    """(age, ...): the chance that a life at the first age reaches each age."""
+    return np.concatenate([np.ones_like(q[:1]), np.cumprod(1 - q[:-1], axis=0)])
 
 
 def life_expectancy(rates: Floats, ages: Sequence[AgeGroup], sex: str = "total") -> Floats:
     """(age, ...): years left to live at the exact age where each group begins."""
-    if not exact_ages(ages):
-        raise DataError(
-            f"Life expectancy needs old ages, but the data end at age {ages[-1].last}. "
-            f"Load ages up to at least {OLDEST_AGE_NEEDED}."
-        )
+    require_old_ages(ages)
     q, expectancy = through_groups(rates, ages, sex)
     surviving = np.subtract(1, q, out=q)
     later = _beyond_last_group(rates[-1], ages[-1])
@@ -73,6 +73,15 @@ def exact_ages(ages: Sequence[AgeGroup]) -> tuple[int, ...]:
     """The ages at which these groups give a life expectancy: none if they stop short of old age."""
     last = ages[-1].last
     return tuple(group.first for group in ages) if last is None or last >= OLDEST_AGE_NEEDED else ()
+
+
+def require_old_ages(ages: Sequence[AgeGroup]) -> None:
+    """Refuse groups that give no life expectancy."""
+    if not exact_ages(ages):
+        raise DataError(
+            f"Life expectancy needs old ages, but the data end at age {ages[-1].last}. "
+            f"Load ages up to at least {OLDEST_AGE_NEEDED}."
+        )
 
 
 def through_groups(rates: Floats, ages: Sequence[AgeGroup], sex: str) -> tuple[Floats, Floats]:

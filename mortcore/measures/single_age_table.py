@@ -4,7 +4,7 @@ import numpy as np
 
 from mortcore.arrays import Floats, Ints
 from mortcore.data.ages import AgeGroup
-from mortcore.measures.life_table import through_groups
+from mortcore.measures.life_table import survivors, through_groups
 
 LAST_AGE = 120
 
@@ -16,11 +16,6 @@ def death_probabilities(rates: Floats, ages: Ints, sex: str) -> Floats:
         q[infant] = through_groups(rates[infant][None], [AgeGroup(0, 0)], sex)[0][0]
     q[ages >= LAST_AGE] = 1
     return q
-
-
-def survivors(q: Floats) -> Floats:
-    """(age, ...): the chance that a life at the first age reaches each age."""
-    return np.concatenate([np.ones_like(q[:1]), np.cumprod(1 - q[:-1], axis=0)])
 
 
 def years_left(rates: Floats, ages: Ints, sex: str) -> Floats:

@@ -9,14 +9,13 @@ import numpy as np
 import pandas as pd
 
 from mortcore.arrays import Floats
+from mortcore.data.limits import FEWEST_YEARS
 from mortcore.data.mortality_data import SEXES, MortalityData
 from mortcore.errors import ModelError
-from mortcore.measures.deviance import poisson_deviance
+from mortcore.measures.deviance import deviance_residuals
 from mortcore.phrases import year_spans
 from mortcore.settings import Settings
 from mortcore.threads import one_blas_thread
-
-FEWEST_YEARS = 3
 
 
 class Paths(Protocol):
@@ -112,8 +111,7 @@ class Fit(ABC):
     def residuals(self) -> Floats:
         """(sex, cause, age, year) Poisson deviance residuals; NaN where a cell carries no weight."""
         expected = self.fitted * self.data.exposure[:, None]
-        size = np.sqrt(poisson_deviance(self.data.deaths, expected))
-        return np.where(self.data.usable, np.sign(self.data.deaths - expected) * size, np.nan)
+        return np.where(self.data.usable, deviance_residuals(self.data.deaths, expected), np.nan)
 
     def deviance(self) -> Floats:
         """(sex, cause): the deviance of the model's own likelihood."""

@@ -12,6 +12,7 @@ import pandas as pd
 from pydantic import Field
 
 from mortcore.arrays import Floats
+from mortcore.data.ages import age_index
 from mortcore.data.mortality_data import ALL_CAUSES, MortalityData
 from mortcore.models.base import Diagnostic, Fit, Paths
 from mortcore.models.composition import Components, Composition, composition_of, leading_components
@@ -19,9 +20,9 @@ from mortcore.models.gaps import bridged
 from mortcore.models.lee_carter import LeeCarterSettings
 from mortcore.models.paths import FactorPaths
 from mortcore.models.random_walk import RandomWalk, fit_random_walk
+from mortcore.models.remarks import named
 from mortcore.models.risk_transfer import risk_transfer
 from mortcore.models.surfaces import THIN_AGE
-from mortcore.phrases import listed
 from mortcore.settings import Number, Whole
 
 _COMPONENTS_SHOWN = 10
@@ -105,7 +106,7 @@ class CodaFit(Fit):
         parts, causes = self.components[sex], pd.Index(self.data.causes, name="Cause")
         names = causes if len(parts) == len(causes) else pd.Index([ALL_CAUSES], name="Cause")
         years = pd.Index(self.data.years, name="Year")
-        ages = pd.Index([str(age) for age in self.data.ages], name="Age")
+        ages = age_index(self.data.ages)
         explained = pd.DataFrame(
             [pd.Series(100 * part.explained[:_COMPONENTS_SHOWN]) for part in parts], names
         ).T
@@ -227,16 +228,15 @@ class _Coda(LeeCarterSettings):
     def _notes(
         self, data: MortalityData, composition: Composition, by_indicator: Sequence[bool]
     ) -> Iterator[str]:
-        names = np.array([[f"{cause} ({sex})" for cause in data.causes] for sex in data.sexes], dtype=object)
         if len(data.causes) > 1 and not composition.moving.all():
             yield (
                 f"Where a cause is rare, has ended, or has under {THIN_AGE} deaths in all at an age, it keeps its "
-                f"latest share: {listed(names[~composition.moving.all(axis=2)])}."
+                f"latest share: {named(data, np.any(~composition.moving, axis=2))}."
             )
         if composition.absent.any():
             yield (
                 "In years with no deaths at all, the trend takes a cause at its level in the nearest years: "
-                f"{listed(names[composition.absent.any(axis=2)])}."
+                f"{named(data, np.any(composition.absent, axis=2))}."
             )
         if self.total_risk == "indicator" and not all(by_indicator):
             yield "The causes' shares do not vary, so the fan is that of the all-cause model."

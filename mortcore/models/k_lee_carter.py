@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import Field
 
 from mortcore.arrays import Bools, Floats
-from mortcore.data.ages import band_slice
+from mortcore.data.ages import age_index, band_slice
 from mortcore.data.mortality_data import MortalityData, Sex
 from mortcore.errors import ModelError
 from mortcore.models.base import Diagnostic, Fit, Model, Paths
@@ -77,7 +77,7 @@ class KLeeCarterFit(Fit):
         clusters = pd.DataFrame(
             self.member[sex] + 1,
             pd.Index(data.causes, name="Cause"),
-            pd.Index(map(str, data.ages), name="Age"),
+            age_index(data.ages),
         )
         indices = pd.DataFrame(self.kappa.T, pd.Index(data.years, name="Year"), numbers)
         criteria = pd.DataFrame({"BIC": self.criteria}).rename_axis("Clusters")

@@ -9,6 +9,7 @@ import pandas as pd
 from pydantic import Field
 
 from mortcore.arrays import Floats
+from mortcore.data.ages import age_index
 from mortcore.data.mortality_data import MortalityData
 from mortcore.models.arima import Echoes, fit_echoes
 from mortcore.models.base import Diagnostic, Fit, Paths, TrendIndex
@@ -74,7 +75,7 @@ class LeeCarterFit(Fit):
     def diagnostics(self, sex: int) -> list[Diagnostic]:
         """Alpha, beta, kappa and the correlations between causes."""
         causes = pd.Index(self.data.causes, name="Cause")
-        ages = pd.Index([str(age) for age in self.data.ages], name="Age")
+        ages = age_index(self.data.ages)
         years = pd.Index(self.data.years, name="Year")
         sign = np.sign(_usual_scale(self.surfaces.beta)[sex])
         correlation = self.walks[sex].correlation * np.outer(sign, sign)

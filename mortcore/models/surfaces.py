@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from mortcore.arrays import Bools, Floats
+from mortcore.data.limits import FEWEST_YEARS
 from mortcore.data.mortality_data import MortalityData
-from mortcore.errors import ModelError
-from mortcore.models.base import FEWEST_YEARS
 from mortcore.models.bilinear import average_beta, fit_bilinear
 from mortcore.models.gaps import bridged
-from mortcore.phrases import listed
+from mortcore.models.remarks import named, notes_on, refuse_unobserved
 
 RARE_CAUSE = 10  # deaths in a typical year, below which a trend would be noise
 THIN_AGE = 30  # deaths over all years, below which an age's own pace would be noise
@@ -47,17 +46,11 @@ class Surfaces:
 
 def fit_surfaces(data: MortalityData) -> Surfaces:
     """Fit `log m = alpha + beta kappa` to each sex and cause by Poisson maximum likelihood."""
+    refuse_unobserved(data)
     shape = data.deaths.shape
     deaths = (data.deaths * data.usable).reshape(-1, *shape[2:])
     exposure = (data.exposure[:, None] * data.usable).reshape(deaths.shape)
-    names = np.array([f"{cause} ({sex})" for sex in data.sexes for cause in data.causes], dtype=object)
     known_age, known_year = exposure.sum(axis=2) > 0, exposure.sum(axis=1) > 0
-    if not known_age.any(axis=1).all():
-        raise ModelError(
-            f"Every cell is missing for {listed(names[~known_age.any(axis=1)])}. "
-            "Load those deaths, or leave the cause out of the files."
-        )
-
     yearly = deaths.sum(axis=1)
     seen = yearly > 0
     typical = np.take_along_axis(-np.sort(-yearly), seen.sum(axis=1, keepdims=True) // 2, axis=1)[:, 0]
@@ -122,7 +115,7 @@ def fit_surfaces(data: MortalityData) -> Surfaces:
         (~known_age.all(axis=1), "Ages with no usable data take the rates of the nearest age"),
         (steadied, "Too sparse for plain maximum likelihood, so the ages' paces were pulled together"),
     )
-    unconverged = f"The fit did not converge for {listed(names[failed])}. Group it with a larger cause."
+    unconverged = f"The fit did not converge for {named(data, failed)}. Group it with a larger cause."
     by_age = shape[:3]
     return Surfaces(
         alpha=alpha.reshape(by_age),
@@ -135,7 +128,7 @@ def fit_surfaces(data: MortalityData) -> Surfaces:
         parameter_count=int(
             (has_deaths.sum(axis=1) * (1 + trended) + (seen.sum(axis=1) - 2) * trended).sum()
         ),
-        notes=tuple(f"{text}: {listed(names[rows])}." for rows, text in remarks if rows.any()),
+        notes=notes_on(data, remarks),
         warnings=(unconverged,) if failed.any() else (),
     )
 

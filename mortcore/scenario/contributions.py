@@ -30,7 +30,6 @@ class Contributions:
     """`years` has a row a cause and a column an age group; it adds up to `end - start`, both at `age`."""
 
     age: int
-    points: tuple[Point, Point]
     start: float
     end: float
     years: pd.DataFrame
@@ -82,7 +81,7 @@ def contributions(result: Result, sex: str, age: int, start: Point, end: Point) 
         index=pd.Index(data.causes, name="cause"),
         columns=pd.Index([str(group) for group in groups], name="age"),
     )
-    return Contributions(groups[0].first, (start, end), first, last, years, tuple(notes))
+    return Contributions(groups[0].first, first, last, years, tuple(notes))
 
 
 def _rates(result: Result, sex: int, point: Point) -> Floats:

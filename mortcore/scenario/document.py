@@ -107,6 +107,11 @@ class Scenario(Settings):
         Path(path).write_bytes(self.to_json().encode())
 
 
+def is_judged(scenario: Scenario) -> bool:
+    """Whether any judgement is switched on."""
+    return any(judgement.enabled for judgement in scenario.judgements)
+
+
 def pinned(scenario: Scenario, jump_off_year: int) -> Scenario:
     """The scenario in a form whose horizon can be lengthened without changing the years that it has now."""
     judgements = [

@@ -4,9 +4,10 @@ from collections.abc import Hashable, Iterator
 from dataclasses import replace
 
 from mortcore.cache import Cache
+from mortcore.data.ages import OLDEST_AGE_NEEDED
 from mortcore.data.example import example
 from mortcore.data.mortality_data import MortalityData
-from mortcore.measures.life_table import OLDEST_AGE_NEEDED, exact_ages
+from mortcore.measures.life_table import exact_ages
 from mortcore.models.base import Fit
 from mortcore.models.completion import complete_ages
 from mortcore.models.surfaces import RARE_CAUSE

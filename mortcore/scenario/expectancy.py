@@ -7,7 +7,7 @@ import pandas as pd
 
 from mortcore.arrays import Floats
 from mortcore.errors import DataError
-from mortcore.measures.life_table import OLDEST_AGE_NEEDED, exact_ages, life_expectancy
+from mortcore.measures.life_table import exact_ages, life_expectancy, require_old_ages
 from mortcore.measures.run_off import Lives, RatesAt, present_values
 from mortcore.measures.single_age_table import LAST_AGE, death_probabilities, years_left
 from mortcore.scenario.fan import PERCENTILE_COLUMNS, Fan, percentiles_of
@@ -38,11 +38,7 @@ class Cohorts:
 def check_age(result: Result, age: float) -> None:
     """Refuse an age that the result has no whole life table for."""
     ages = result.data.ages
-    if not exact_ages(ages):
-        raise DataError(
-            f"Life expectancy needs old ages, but the data end at age {ages[-1].last}. "
-            f"Load ages up to at least {OLDEST_AGE_NEEDED}."
-        )
+    require_old_ages(ages)
     if not ages[0].first <= age <= LAST_AGE:
         raise DataError(
             f"The life table runs from age {ages[0].first} to {LAST_AGE}, so it has no age {age:g}."

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mortcore.arrays import Floats
-from mortcore.data.ages import Band, band_slice
+from mortcore.data.ages import Band, band_slice, bands_from
 from mortcore.data.mortality_data import ALL_CAUSES, MortalityData
 from mortcore.errors import MortcoreError
 from mortcore.scenario.bands import band_weights
@@ -18,7 +18,7 @@ from mortcore.scenario.judgements.base import Judgement, Stage
 from mortcore.scenario.judgements.resolve import log_central
 from mortcore.scenario.judgements.scope import Scope
 from mortcore.scenario.result import Result
-from mortcore.scenario.simulation import LOG_CEILING, LOG_FLOOR
+from mortcore.scenario.simulation import bounded_rates
 from mortcore.scenario.trends import headline_ages, past_trend, projected_trend
 
 _BROAD_BAND_STARTS = (20, 45, 65, 85)
@@ -159,17 +159,13 @@ def todays_rate(result: Result, sex: str, scope: Scope) -> float:
 def central_with(result: Result, judgements: Sequence[Judgement], horizon: int | None = None) -> Floats:
     """(sex, cause, age, year) central rates of the result's fit under other judgements."""
     log_rates = log_central(judgements, result.fit, horizon or result.scenario.horizon)
-    return np.exp(np.clip(log_rates, LOG_FLOOR, LOG_CEILING))
+    return bounded_rates(log_rates)
 
 
 def implied_by_age(result: Result, sex: str) -> pd.DataFrame:
     """Yearly all-cause improvement in the past, the model and the scenario, for broad bands and then all ages."""
     groups = result.data.ages
-    starts = [index for index, age in enumerate(groups) if index == 0 or age.first in _BROAD_BAND_STARTS]
-    ends = [*starts[1:], len(groups)]
-    bands: list[Band | None] = [
-        (groups[a].first, groups[b - 1].last) for a, b in zip(starts, ends, strict=True)
-    ]
+    bands = bands_from(groups, _BROAD_BAND_STARTS)
     exposed = result.fit.data.exposure[result.data.sex_index(sex)].any(axis=1)
     return pd.DataFrame(
         {

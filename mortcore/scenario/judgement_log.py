@@ -14,12 +14,8 @@ from mortcore.scenario.result import Result
 _SCOPE_COLUMNS = ["cause", "sex", "ages", "years"]
 
 
-def judgement_log(source: Scenario | Result) -> pd.DataFrame:
-    """A row a judgement, with those that are switched off.
-
-    From a result it also has columns such as `effect_e65_female`: see `effects_table`.
-    """
-    scenario = source.scenario if isinstance(source, Result) else source
+def judgement_log(result: Result) -> pd.DataFrame:
+    """A row a judgement, with those that are switched off. The last columns are those of `effects_table`."""
     rows = [
         {
             "number": number,
@@ -28,13 +24,12 @@ def judgement_log(source: Scenario | Result) -> pd.DataFrame:
             **_scope_cells(judgement),
             "settings": _settings(judgement),
         }
-        for number, judgement in enumerate(scenario.judgements, start=1)
+        for number, judgement in enumerate(result.scenario.judgements, start=1)
     ]
     columns = ["number", "enabled", "judgement", *RECORD_FIELDS, "kind", *_SCOPE_COLUMNS, "settings"]
     log = pd.DataFrame(rows, columns=columns).fillna({"date": "", "review_date": ""})
-    if isinstance(source, Result):
-        for (sex, age), effects in effects_table(source).items():
-            log[f"effect_e{age}_{sex}"] = effects.to_numpy()
+    for (sex, age), effects in effects_table(result).items():
+        log[f"effect_e{age}_{sex}"] = effects.to_numpy()
     return log
 
 

@@ -8,7 +8,8 @@ import pandas as pd
 from mortcore.arrays import Floats, Ints
 from mortcore.errors import ScenarioError
 from mortcore.measures.decomposition import elimination_gains, lifetime_chances
-from mortcore.measures.single_age_table import LAST_AGE, death_probabilities, survivors
+from mortcore.measures.life_table import survivors
+from mortcore.measures.single_age_table import LAST_AGE, death_probabilities
 from mortcore.scenario.expectancy import check_age
 from mortcore.scenario.long_run import Basis, Beyond, long_run
 from mortcore.scenario.result import Result

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from mortcore.arrays import Bools, Floats
-from mortcore.data.ages import Band, band_slice
+from mortcore.data.ages import Band, age_index, band_slice
 from mortcore.data.mortality_data import ALL_CAUSES
-from mortcore.measures.deviance import poisson_deviance
+from mortcore.measures.deviance import deviance_residuals, poisson_deviance
 from mortcore.models.base import Fit
 from mortcore.models.completion import CompletedFit
 from mortcore.models.risk_transfer import risk_transfer
@@ -83,10 +83,9 @@ def residual_table(fit: Fit, sex: str, cause: str) -> pd.DataFrame:
     causes = slice(None) if cause == ALL_CAUSES else [data.cause_index(cause)]
     deaths = data.deaths[s, causes].sum(axis=0)
     expected = fit.fitted[s, causes].sum(axis=0) * data.exposure[s]
-    residuals = np.sign(deaths - expected) * np.sqrt(poisson_deviance(deaths, expected))
     return pd.DataFrame(
-        np.where(data.usable[s, causes].all(axis=0), residuals, np.nan),
-        pd.Index([str(age) for age in data.ages], name="Age"),
+        np.where(data.usable[s, causes].all(axis=0), deviance_residuals(deaths, expected), np.nan),
+        age_index(data.ages),
         pd.Index(data.years, name="Year"),
     )
 

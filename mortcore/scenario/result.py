@@ -19,7 +19,7 @@ from mortcore.scenario.document import Scenario
 from mortcore.scenario.fan import Fan, percentiles_of
 from mortcore.scenario.judgements.base import RECORD_FIELDS
 from mortcore.scenario.judgements.resolve import Adjusted
-from mortcore.scenario.simulation import LOG_CEILING, LOG_FLOOR, Simulation
+from mortcore.scenario.simulation import Simulation, bounded_rates
 
 FANS = Cache(megabytes=50)
 
@@ -68,12 +68,12 @@ class Result:
     @cached_property
     def baseline(self) -> Floats:
         """(sex, cause, age, year) rates on the central path with no judgement."""
-        return np.exp(np.clip(self.adjusted.log_baseline, LOG_FLOOR, LOG_CEILING))
+        return bounded_rates(self.adjusted.log_baseline)
 
     @cached_property
     def central(self) -> Floats:
         """(sex, cause, age, year) rates on the central path with the judgements."""
-        return np.exp(np.clip(self.adjusted.log_central, LOG_FLOOR, LOG_CEILING))
+        return bounded_rates(self.adjusted.log_central)
 
     def simulation(self, sex: str) -> Simulation:
         """The simulated paths of one sex."""
@@ -105,7 +105,7 @@ class Result:
     def life_expectancies(self, sex: str, ages: Sequence[int]) -> dict[int, Fan]:
         """Period life expectancy at several exact ages, from one pass over the paths."""
         baseline, central = (self.expectancy_of(rates, sex, ages) for rates in (self.baseline, self.central))
-        rows = self._age_rows(ages)
+        rows = self.age_rows(ages)
 
         def simulate() -> Floats:
             simulation = self.simulation(sex)
@@ -120,7 +120,7 @@ class Result:
     def expectancy_of(self, rates: Floats, sex: str, ages: Sequence[int]) -> Floats:
         """(asked age, year) period life expectancy from (sex, cause, age, year) rates; NaN where a rate is."""
         total = rates[self.data.sex_index(sex)].sum(axis=0)
-        return life_expectancy(total, self.data.ages, sex)[self._age_rows(ages)]
+        return life_expectancy(total, self.data.ages, sex)[self.age_rows(ages)]
 
     def cause_indices(self, cause: str | Sequence[str]) -> list[int]:
         """Where a cause, several, or all of them stand on the cause axis."""
@@ -138,7 +138,8 @@ class Result:
         spread.flags.writeable = False
         return spread
 
-    def _age_rows(self, ages: Sequence[int]) -> list[int]:
+    def age_rows(self, ages: Sequence[int]) -> list[int]:
+        """Where these exact ages stand in a life table."""
         known = exact_ages(self.data.ages)
         for age in ages:
             if age not in known:

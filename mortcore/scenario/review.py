@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mortcore.arrays import Floats
-from mortcore.data.ages import AgeGroup, Band, band_phrase, band_slice
+from mortcore.data.ages import AgeGroup, Band, age_index, band_phrase, band_slice, bands_from
 from mortcore.data.group_tables import membership
 from mortcore.data.mortality_data import ALL_CAUSES, REMAINDER, MortalityData
 from mortcore.measures.standardise import ageing_factors, standard_weights
@@ -77,18 +77,14 @@ class Review:
 
     def broad_bands(self) -> list[Band]:
         """Up to five bands of whole age groups: the young, 25-44, 45-64, 65-84 and the oldest."""
-        ages = self.data.ages
-        starts = [at for at, age in enumerate(ages) if at == 0 or age.first in _BROAD_STARTS]
-        return [
-            (ages[a].first, ages[b - 1].last) for a, b in zip(starts, [*starts[1:], len(ages)], strict=True)
-        ]
+        return bands_from(self.data.ages, _BROAD_STARTS)
 
     def improvement_map(self, sex: str, cause: str) -> pd.DataFrame:
         """% a year over the three years to each year, a row an age group; NaN where deaths are too few to tell."""
         rates = np.where(self.deaths(sex, cause) >= _FEWEST_DEATHS, self.rates(sex, cause), np.nan)
         span = min(_MAP_YEARS, len(self.data.years) - 1)
         falls = 100 * (1 - (rates[:, span:] / rates[:, :-span]) ** (1 / span))
-        ages = pd.Index(map(str, self.data.ages), name="Age")
+        ages = age_index(self.data.ages)
         return pd.DataFrame(falls, ages, pd.Index(self.data.years[span:], name="Year"))
 
     def contents(self, cause: str) -> pd.DataFrame:
@@ -158,7 +154,7 @@ class Review:
     def by_age(self, sex: str, year: int) -> pd.DataFrame:
         """One year's rates, a row an age group and a column a cause. Of many causes, the small ones are added up."""
         rates = self.data.rates[self.data.sex_index(sex), ..., self.data.years.index(year)]
-        table = pd.DataFrame(rates.T, pd.Index(map(str, self.data.ages), name="Age"), list(self.data.causes))
+        table = pd.DataFrame(rates.T, age_index(self.data.ages), list(self.data.causes))
         if len(table.columns) <= _MOST_CAUSES:
             return table
         # Those that matter most at some age, so that the causes of the young are not all in the remainder.

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mortcore.arrays import Floats
+from mortcore.measures.life_table import life_expectancy
 from mortcore.scenario.result import Result
 
 ONE_POINT = 0.01
@@ -16,11 +17,11 @@ def sensitivity(result: Result, sex: str, age: int, year: int | None = None) -> 
     s = result.data.sex_index(sex)
     central = result.central[s, ..., : result.years.index(year or result.years[-1]) + 1]
     ratios, end = central[..., 1:] / central[..., :-1], central[..., -1]
+    ages, (row,) = result.data.ages, result.age_rows([age])
     others = end.sum(axis=0) - end
 
     def expectancy(totals: Floats) -> Floats:
-        # `expectancy_of` wants (sex, cause, age, column) rates; each column here is one cause's trial.
-        return result.expectancy_of(np.broadcast_to(totals.T, (s + 1, 1, *totals.T.shape)), sex, [age])[0]
+        return life_expectancy(totals.T, ages, sex)[row]
 
     table = pd.DataFrame(index=pd.Index(result.data.causes, name="cause"))
     for name, step in (("faster", -ONE_POINT), ("slower", ONE_POINT)):

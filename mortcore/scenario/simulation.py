@@ -4,7 +4,6 @@ Baseline and scenario share their random numbers. The causes that no judgement t
 kept, so an edit simulates only the causes that it changes.
 """
 
-import os
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -16,7 +15,7 @@ from mortcore.cache import Cache
 from mortcore.errors import ScenarioError
 from mortcore.models.base import Fit
 from mortcore.scenario.judgements.resolve import Adjusted
-from mortcore.threads import one_blas_thread
+from mortcore.threads import WORKERS, one_blas_thread
 
 T = TypeVar("T")
 
@@ -26,7 +25,7 @@ MOST_DRAWS = 250_000_000
 _MOST_KEPT_BYTES = 100e6
 
 PATHS = Cache(megabytes=300)
-_THREADS = ThreadPoolExecutor(min(4, os.cpu_count() or 1), thread_name_prefix="mortcore")
+_THREADS = ThreadPoolExecutor(WORKERS, thread_name_prefix="mortcore")
 
 
 class Simulation:
@@ -101,3 +100,8 @@ class Simulation:
             return rest + self.summed(step, self._touched) if self._touched else rest
 
         return total
+
+
+def bounded_rates(log_rates: Floats) -> Floats:
+    """Rates from their logs, within the bounds that every path keeps."""
+    return np.exp(np.clip(log_rates, LOG_FLOOR, LOG_CEILING))

@@ -11,9 +11,9 @@ from mortcore.data.mortality_data import MortalityData
 from mortcore.errors import DataError, ScenarioError
 from mortcore.measures.cause_shares import fit_shares, rake
 from mortcore.measures.closing import oldest_rates
-from mortcore.measures.life_table import exact_ages, life_expectancy, life_table
+from mortcore.measures.life_table import exact_ages, life_expectancy, life_table, survivors
 from mortcore.measures.old_age_laws import LAW_NAMES
-from mortcore.measures.single_age_table import LAST_AGE, death_probabilities, survivors
+from mortcore.measures.single_age_table import LAST_AGE, death_probabilities
 from mortcore.measures.ungroup import ungroup, ungroup_counts, ungroup_rates
 from mortcore.scenario.bands import band_weights
 from mortcore.scenario.result import Result
@@ -35,7 +35,6 @@ class SingleAges:
         rates: (cause, age, year); the causes add up to `total`.
         total: (age, year).
         q: (age, year), from all causes: `1 - exp(-total)`, but with the infant a0 at age 0, and 1 at age 120.
-        method: how these were made, in a few sentences.
     """
 
     ages: tuple[int, ...]
@@ -43,7 +42,6 @@ class SingleAges:
     rates: Floats
     total: Floats
     q: Floats
-    method: str
 
 
 @dataclass(frozen=True)
@@ -78,7 +76,7 @@ def single_age_rates(result: Result, sex: str, baseline: bool = False) -> Single
         rates = _shares(result, sex, baseline).transpose(1, 0, 2) * total
         q = death_probabilities(total, layout.ages, sex)
         rates.flags.writeable = q.flags.writeable = False
-        return SingleAges(tuple(layout.ages.tolist()), result.years, rates, total, q, method(result))
+        return SingleAges(tuple(layout.ages.tolist()), result.years, rates, total, q)
 
     return TABLES.get((result.key, result.scenario.closure, sex, baseline, "causes"), compute)
 

@@ -8,7 +8,7 @@ import numpy as np
 from mortcore.arrays import Bools, Floats
 from mortcore.data.mortality_data import MortalityData
 from mortcore.measures.life_table import exact_ages, life_expectancy
-from mortcore.scenario.simulation import LOG_CEILING, LOG_FLOOR
+from mortcore.scenario.simulation import bounded_rates
 
 # A takeover needs all three, so that a cause that always led an age, or that merely outlasts the others, is none.
 TAKEOVER_SHARE, TAKEOVER_GAIN, TAKEOVER_GROWTH = 0.6, 0.25, 2.0
@@ -38,7 +38,7 @@ class Symptoms:
 def symptoms(log_rates: Floats, data: MortalityData) -> dict[int, Symptoms]:
     """By the cause's index, what is implausible in (sex, cause, age, year) log rates from the jump-off year on."""
     found: dict[int, Symptoms] = defaultdict(Symptoms)
-    rates = np.exp(np.clip(log_rates, LOG_FLOOR, LOG_CEILING))
+    rates = bounded_rates(log_rates)
     total = rates.sum(axis=1)
     shares, counts = rates / total[:, None], total > _NEGLIGIBLE_RATE
     grown = rates > TAKEOVER_GROWTH * rates[..., :1]

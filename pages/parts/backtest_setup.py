@@ -5,8 +5,9 @@ import streamlit as st
 from mortcore.backtest.folds import origins, selection, suggested_design
 from mortcore.backtest.run import run_backtest, without_hindsight
 from mortcore.backtest.scores import BENCHMARK, Backtest
+from mortcore.data.limits import FEWEST_YEARS
 from mortcore.errors import MortcoreError
-from mortcore.models.base import FEWEST_YEARS, Model
+from mortcore.models.base import Model
 from mortcore.models.registry import MODEL_NAMES, model_class
 from mortcore.phrases import listed
 from pages.parts import backtest_record, state

@@ -8,9 +8,8 @@ import streamlit as st
 
 from mortcore.backtest.scores import Backtest
 from mortcore.charts.backtest import calibration_chart, horizon_chart, past_forecasts
-from mortcore.export.csv_files import csv_bytes, with_caveat
 from pages.parts.text import bullets, plain
-from pages.parts.widgets import chart, figures, open_tab, remembered, sex_picker
+from pages.parts.widgets import chart, csv_button, figures, open_tab, remembered, sex_picker
 
 
 class _Score(NamedTuple):
@@ -168,12 +167,4 @@ def _downloads(backtest: Backtest) -> None:
     }
     with st.container(horizontal=True):
         for label, (name, table) in tables.items():
-            st.download_button(
-                label,
-                partial(csv_bytes, with_caveat(table, backtest.plan.data.caveat), False),
-                f"{name}.csv",
-                "text/csv",
-                icon=":material/download:",
-                on_click="ignore",
-                help=f"Downloads {name}.csv.",
-            )
+            csv_button(label, name, table, f"Downloads {name}.csv.", backtest.plan.data.caveat)

@@ -7,7 +7,6 @@ import streamlit as st
 from mortcore.data.group_tables import group_summary, membership
 from mortcore.data.grouping_file import grouping_from, read_grouping
 from mortcore.data.groupings import GROUPINGS, Grouping, plan_grouping, refusal
-from mortcore.export.csv_files import csv_bytes
 from pages.parts import state, widgets
 from pages.parts.text import plain
 
@@ -93,14 +92,8 @@ def _editor(grouping: Grouping | None) -> None:
                 lambda: _use(grouping_from(zip(edited["group"].fillna(""), edited["cause"], strict=True)))
             )()
             st.rerun()
-    st.download_button(
-        "Download this table",
-        csv_bytes(table[["group", "cause", "icd10"]]),
-        "grouping.csv",
-        "text/csv",
-        on_click="ignore",
-        help="Edit it in a spreadsheet, and upload it below or pass it to --grouping.",
-    )
+    hint = "Edit it in a spreadsheet, and upload it below or pass it to --grouping."
+    widgets.csv_button("Download this table", "grouping", table[["group", "cause", "icd10"]], hint)
     st.file_uploader(
         "Or upload a grouping",
         key="data:grouping file",

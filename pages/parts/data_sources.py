@@ -4,8 +4,8 @@ import streamlit as st
 
 from mortcore.data.example import example
 from mortcore.data.tidy import template_table
-from mortcore.export.csv_files import csv_bytes
 from pages.parts import state
+from pages.parts.widgets import csv_button
 
 _SOURCES = """
 | Source | Best for | What to download |
@@ -33,15 +33,8 @@ def show() -> None:
     """The sources, a template, and the way back to the example."""
     st.markdown(_SOURCES)
     with st.container(horizontal=True):
-        st.download_button(
-            "Template for your own table",
-            csv_bytes(template_table()),
-            "template.csv",
-            "text/csv",
-            icon=":material/download:",
-            on_click="ignore",
-            help="Made-up numbers in the expected layout. Replace them, and add your own causes and years.",
-        )
+        hint = "Made-up numbers in the expected layout. Replace them, and add your own causes and years."
+        csv_button("Template for your own table", "template", template_table(), hint)
         st.button(
             "Go back to the example",
             on_click=state.guarded(state.load_data),

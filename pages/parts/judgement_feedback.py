@@ -9,6 +9,7 @@ from mortcore.errors import MortcoreError
 from mortcore.phrases import SEX_PLURAL, at_age, trend_phrase
 from mortcore.scenario.feedback import Standing, effects_table, standing, telling_year
 from mortcore.scenario.judgements.base import Judgement, Stage
+from mortcore.scenario.judgements.order import reason_for
 from mortcore.scenario.result import Result
 from mortcore.scenario.trends import headline_ages
 from pages.parts import state
@@ -24,8 +25,7 @@ def show(position: int, judgement: Judgement, result: Result, sex: str) -> None:
     try:
         stands = standing(result, judgement, sex)
     except MortcoreError as error:
-        reason = str(error).partition("): ")[2] or error
-        st.warning(plain(f"Taken by itself, this judgement does not fit these data. {reason}"))
+        st.warning(plain(f"Taken by itself, this judgement does not fit these data. {reason_for(error)}"))
         return
     moves = judgement.stage is not Stage.FAN
     if moves:

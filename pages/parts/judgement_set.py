@@ -4,15 +4,15 @@ import streamlit as st
 
 from mortcore.charts.judgements import effects_chart, implied_chart, timeline
 from mortcore.data.ages import band_phrase
-from mortcore.export.csv_files import csv_bytes, with_caveat
-from mortcore.phrases import SEX_PLURAL, at_age, trend_phrase
+from mortcore.phrases import SEX_PLURAL, trend_phrase
+from mortcore.scenario.document import is_judged
 from mortcore.scenario.feedback import effects_table, implied_by_age
 from mortcore.scenario.judgement_log import judgement_log
 from mortcore.scenario.judgements.order import overlaps
 from mortcore.scenario.result import Result
 from mortcore.scenario.trends import headline_ages
-from pages.parts.text import plain
-from pages.parts.widgets import chart, remembered
+from pages.parts.text import bullets, plain
+from pages.parts.widgets import chart, csv_button, headline_age_picker
 
 _RULE = (
     "Trends act first, then shocks, then caps and floors. Where two trends cover the same rates in the same years, "
@@ -31,19 +31,15 @@ def show(result: Result, sex: str) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         chart(implied_chart(implied, result, sex), "implied")
-    if not any(judgement.enabled for judgement in result.scenario.judgements):
+    if not is_judged(result.scenario):
         right.caption("Once a judgement is on, its effect on life expectancy and its overlaps show here.")
         return
     if ages := headline_ages(result):
         with right:
             place = st.container()
-            age = remembered(
-                st.radio,
+            age = headline_age_picker(
                 "Life expectancy",
-                "headline_age",
-                ages[0],
-                options=ages,
-                format_func=lambda age: at_age(age).capitalize(),
+                ages,
                 horizontal=True,
                 help="Each judgement is added to those above it, so the effects add up to the whole change.",
             )
@@ -55,9 +51,7 @@ def show(result: Result, sex: str) -> None:
         chart(timeline(result, shared), "timeline")
     with right:
         st.markdown("**Overlaps**")
-        st.markdown(
-            "\n".join(f"- {plain(overlap.sentence)}" for overlap in shared) or "No two judgements overlap."
-        )
+        st.markdown(bullets(overlap.sentence for overlap in shared) or "No two judgements overlap.")
         st.caption(_RULE)
 
 
@@ -79,12 +73,7 @@ def show_log(result: Result) -> None:
         shown.set_index("number").map(plain).rename(columns=lambda name: name.replace("_", " ").capitalize())
     )
     st.table(shown.rename(columns={"Enabled": "In force"}).rename_axis(None), hide_index=False)
-    st.download_button(
-        "Download the judgement log",
-        lambda: csv_bytes(with_caveat(log, result.loaded.caveat)),
-        "judgements.csv",
-        "text/csv",
-        on_click="ignore",
-        icon=":material/download:",
-        help="With each judgement's settings and its effect on life expectancy. The Export page includes it too.",
+    hint = (
+        "With each judgement's settings and its effect on life expectancy. The Export page includes it too."
     )
+    csv_button("Download the judgement log", "judgements", log, hint, result.loaded.caveat)

@@ -5,7 +5,6 @@ import streamlit as st
 
 from mortcore.charts.compare import rate_lines
 from mortcore.charts.fans import life_expectancy_lines
-from mortcore.data.mortality_data import ALL_CAUSES
 from mortcore.errors import MortcoreError
 from mortcore.phrases import at_age
 from mortcore.scenario.differences import differences
@@ -15,7 +14,7 @@ from mortcore.scenario.result import Result
 from mortcore.scenario.trends import headline_ages
 from pages.parts import state
 from pages.parts.text import bullets, plain
-from pages.parts.widgets import chart, figures, remembered, sex_picker
+from pages.parts.widgets import cause_or_all, chart, figures, remembered, sex_picker
 
 _CURRENT = "My current work"
 _MOST = 4
@@ -70,15 +69,7 @@ def _outcomes(results: dict[str, Result]) -> None:
             for cause in first.data.causes
             if all(cause in each.data.causes for each in results.values())
         ]
-        cause = remembered(
-            st.selectbox,
-            "Cause",
-            "compared_cause",
-            ALL_CAUSES,
-            options=list(dict.fromkeys([ALL_CAUSES, *shared])),
-            width=300,
-            help="Those that every scenario has.",
-        )
+        cause = cause_or_all("compared_cause", shared, "Those that every scenario has.")
     for name, result in results.items():
         for warning in filter(
             None, (result.data.caveat != state.data().caveat and result.data.caveat, *result.warnings[:1])

@@ -85,6 +85,7 @@ def _save(over: Revision | None = None) -> None:
 
 
 def _conflict(latest: Revision) -> None:
+    # If that revision has since been deleted, the error must not come back on every run.
     state.view()["conflict"] = None
     theirs = saved.load(latest.id, latest.number)
     state.view()["conflict"] = latest

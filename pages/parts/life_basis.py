@@ -6,7 +6,7 @@ from mortcore.phrases import listed
 from mortcore.scenario.long_run import Basis
 from mortcore.scenario.result import Result
 from pages.parts import state
-from pages.parts.text import plain
+from pages.parts.text import bullets, plain
 
 
 def warn(basis: Basis, figures: str) -> None:
@@ -35,7 +35,7 @@ def warn(basis: Basis, figures: str) -> None:
 
 
 def _remedies(basis: Basis) -> None:
-    st.markdown("\n".join(f"- {plain(alert.finding)}" for alert in basis.alerts))
+    st.markdown(bullets(alert.finding for alert in basis.alerts))
     remedies = {remedy.label: remedy for alert in basis.alerts for remedy in alert.remedies}
     for place, (label, remedy) in enumerate(remedies.items()):
         st.button(

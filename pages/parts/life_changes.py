@@ -6,6 +6,7 @@ from mortcore.charts.life_causes import MONTHS, contributions_by_age, waterfall
 from mortcore.charts.theme import cause_colours
 from mortcore.phrases import at_age
 from mortcore.scenario.contributions import Point, contributions, observed_points
+from mortcore.scenario.document import is_judged
 from mortcore.scenario.result import Result
 from pages.parts.life_sidebar import Choice, year_picker
 from pages.parts.text import plain
@@ -52,7 +53,7 @@ def show(result: Result, choice: Choice) -> None:
 
 def _two_years(result: Result, sex: str) -> tuple[Point, Point]:
     observed = observed_points(result, sex)
-    judged = any(judgement.enabled for judgement in result.scenario.judgements)
+    judged = is_judged(result.scenario)
     projected = [Point(year, "scenario" if judged else "baseline") for year in result.years[1:]]
     points = {str(point): point for point in (*observed, Point(result.years[0], "baseline"), *projected)}
     first, last = (observed[0], observed[-1]) if len(observed) > 1 else (projected[0], projected[-1])

@@ -4,7 +4,6 @@ import pandas as pd
 import streamlit as st
 
 from mortcore.errors import DataError
-from mortcore.export.csv_files import csv_bytes, with_caveat
 from mortcore.measures.contracts import Contract, Policies
 from mortcore.measures.run_off import Payment
 from mortcore.measures.single_age_table import LAST_AGE
@@ -13,7 +12,7 @@ from mortcore.scenario.valuation import Valuation, value_policies
 from pages.parts import life_basis, life_policies
 from pages.parts.life_sidebar import Choice
 from pages.parts.text import plain
-from pages.parts.widgets import SEX_LABELS, remembered
+from pages.parts.widgets import SEX_LABELS, csv_button, remembered
 
 _TIMINGS: dict[Payment, str] = {
     "advance": "Yearly in advance",
@@ -76,15 +75,8 @@ def show(result: Result, choice: Choice) -> None:
         )
     )
     st.caption(plain(" ".join([valuation.basis.assumption, *valuation.notes])))
-    st.download_button(
-        "Download these values",
-        csv_bytes(with_caveat(valuation.table(), result.data.caveat)),
-        "policy_values.csv",
-        "text/csv",
-        on_click="ignore",
-        icon=":material/download:",
-        help="Every percentile at full precision, with the contract, the assumptions and any warnings.",
-    )
+    hint = "Every percentile at full precision, with the contract, the assumptions and any warnings."
+    csv_button("Download these values", "policy_values", valuation.table(), hint, result.data.caveat)
 
 
 def _contract() -> Contract:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from mortcore.errors import MortcoreError
 from mortcore.models.registry import MODEL_NAMES, model_class
+from mortcore.scenario.document import is_judged
 from mortcore.scenario.engine import project
 from mortcore.scenario.model_comparison import under_model
 from mortcore.scenario.result import Result
@@ -34,7 +35,7 @@ def show() -> tuple[dict[str, Result], str]:
             help=f"Your scenario's model, {scenario.model.title}, keeps its settings. The others use their defaults.",
         )
         sex = sex_picker(state.selected())
-        judged = any(judgement.enabled for judgement in scenario.judgements) and remembered(
+        judged = is_judged(scenario) and remembered(
             st.toggle,
             "With my judgements",
             "models_judged",

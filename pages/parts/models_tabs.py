@@ -1,7 +1,6 @@
 """The Models page's tabs."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -15,7 +14,7 @@ from mortcore.charts.models import (
 )
 from mortcore.charts.theme import cause_colours
 from mortcore.data.ages import Band, band_phrase
-from mortcore.data.mortality_data import ALL_CAUSES, MortalityData
+from mortcore.data.mortality_data import MortalityData
 from mortcore.measures.life_table import exact_ages
 from mortcore.models.registry import MODEL_NAMES, model_class
 from mortcore.phrases import SEX_PLURAL, at_age, trend_phrase
@@ -24,9 +23,17 @@ from mortcore.scenario.result import Result
 from mortcore.scenario.trends import projected_trend
 from pages.parts import state
 from pages.parts.models_choice import title_of
-from pages.parts.scenario_model import switch as switch
-from pages.parts.text import plain
-from pages.parts.widgets import band_picker, chart, diagnostic, open_tab, remembered
+from pages.parts.scenario_model import switch
+from pages.parts.text import bullets, plain
+from pages.parts.widgets import (
+    cause_or_all,
+    chart,
+    diagnostic,
+    figures,
+    open_tab,
+    remembered,
+    remembered_band,
+)
 
 Results = Mapping[str, Result]
 _STATISTICS = {
@@ -60,27 +67,15 @@ def show(results: Results, sex: str) -> None:
 
 
 def _table(names: Sequence[str], columns: Mapping[str, Sequence[str]]) -> None:
-    table = pd.DataFrame({"Model": [title_of(name) for name in names], **columns})
-    st.html(table.to_html(index=False, border=0, classes="figures"))
+    figures(pd.DataFrame({"Model": [title_of(name) for name in names], **columns}))
 
 
 def _cause(data: MortalityData) -> str:
-    return remembered(
-        st.selectbox,
-        "Cause",
-        "models_cause",
-        ALL_CAUSES,
-        options=list(dict.fromkeys([ALL_CAUSES, *data.causes])),
-        width=300,
-        help="The cause of death on show, or all of them together.",
-    )
+    return cause_or_all("models_cause", data.causes, "The cause of death on show, or all of them together.")
 
 
 def _band(data: MortalityData, label: str, name: str, default: Band | None, help: str) -> Band | None:
-    view = state.view()
-    return band_picker(
-        label, name, data.ages, view.get(name, default), partial(view.__setitem__, name), help=help, width=400
-    )
+    return remembered_band(label, name, data.ages, default, help=help, width=400)
 
 
 def _model(results: Results) -> Result:
@@ -184,7 +179,7 @@ def _diagnostics(results: Results, sex: str) -> None:
     result = _model(results)
     st.markdown(plain(result.scenario.model.when_to_use))
     if result.fit.notes:
-        st.caption("\n".join(f"- {plain(note)}" for note in result.fit.notes))
+        st.caption(bullets(result.fit.notes))
     for place, shown in enumerate(result.fit.diagnostics(result.data.sex_index(sex))):
         if place % 2 == 0:
             columns = st.columns(2, gap="medium")

@@ -12,6 +12,7 @@ from mortcore.scenario.engine import project
 from mortcore.scenario.feedback import Standing, standing
 from mortcore.scenario.judgements.base import RECORD_FIELDS
 from mortcore.scenario.judgements.improvement import Improvement
+from mortcore.scenario.judgements.order import reason_for
 from mortcore.scenario.judgements.scope import Scope
 from mortcore.scenario.panel import Pool, adopted, pool, questions
 from mortcore.scenario.result import Result
@@ -35,7 +36,7 @@ def show(result: Result, question: Scope) -> None:
     try:
         stands = standing(result, judgement, sex)
     except MortcoreError as error:
-        st.warning(plain(f"This question does not fit these data. {str(error).partition('): ')[2] or error}"))
+        st.warning(plain(f"This question does not fit these data. {reason_for(error)}"))
         if pooled:
             chart(panel_chart(pooled, {}), "panel")
         return

@@ -1,7 +1,5 @@
 """The tabs under the Scenario page's first screen."""
 
-from functools import partial
-
 import pandas as pd
 import streamlit as st
 from streamlit import column_config
@@ -12,12 +10,12 @@ from mortcore.charts.theme import cause_colours
 from mortcore.data.ages import band_phrase
 from mortcore.models.all_cause import AllCause
 from mortcore.phrases import at_age
+from mortcore.scenario.document import is_judged
 from mortcore.scenario.engine import project
 from mortcore.scenario.judgements.improvement import Improvement
 from mortcore.scenario.result import Result
 from mortcore.scenario.trends import cause_shares, cause_table, headline_ages
-from pages.parts import state
-from pages.parts.widgets import band_picker, chart, diagnostic, figures, open_tab, remembered
+from pages.parts.widgets import chart, diagnostic, figures, open_tab, remembered, remembered_band
 
 
 def show(result: Result, sex: str, cause: str) -> None:
@@ -68,16 +66,8 @@ def _targets(result: Result, sex: str, cause: str) -> str:
 
 
 def _band(result: Result) -> tuple[int, int | None] | None:
-    view = state.view()
-    return band_picker(
-        "Ages on show",
-        "detail_ages",
-        result.data.ages,
-        view.get("detail_ages"),
-        partial(view.__setitem__, "detail_ages"),
-        help="Rates are averaged over these ages, at the last fitting year's age mix.",
-        width=500,
-    )
+    hint = "Rates are averaged over these ages, at the last fitting year's age mix."
+    return remembered_band("Ages on show", "detail_ages", result.data.ages, help=hint, width=500)
 
 
 def _top_causes(result: Result, sex: str) -> None:
@@ -108,7 +98,7 @@ def _comparison(result: Result, sex: str) -> None:
     model = AllCause.checked(
         {"breakpoints": breakpoints, "jump_off": getattr(plain.model, "jump_off", "fitted")}
     )
-    results = {"Scenario": result} if any(j.enabled for j in result.scenario.judgements) else {}
+    results = {"Scenario": result} if is_judged(result.scenario) else {}
     results["Baseline"] = project(plain, result.loaded)
     results["All-cause Lee-Carter"] = project(plain.changed(model=model), result.loaded)
     ages = headline_ages(result)

@@ -13,7 +13,7 @@ from pages.parts.backtest_record import coverage_caption
 from pages.parts.judgement_alerts import show_alerts
 from pages.parts.live_chart import live_chart
 from pages.parts.text import bullets, plain
-from pages.parts.widgets import remembered, undo_button
+from pages.parts.widgets import headline_age_picker, undo_button
 
 _NOTES_ON_SHOW = 4
 
@@ -48,16 +48,7 @@ def _life_expectancy(result: Result, sex: str) -> None:
                 help=f"In years, on that year's death rates. It is {fan.central[0]:.2f} in {fan.years[0]}. "
                 f"The 95% range in {fan.years[-1]} is {fan.percentile(2.5)[-1]:.2f} to {fan.percentile(97.5)[-1]:.2f}.",
             )
-        age = remembered(
-            st.radio,
-            "Chart",
-            "headline_age",
-            ages[0],
-            options=ages,
-            format_func=lambda age: at_age(age).capitalize(),
-            label_visibility="collapsed",
-            width="content",
-        )
+        age = headline_age_picker("Chart", ages, label_visibility="collapsed", width="content")
     live_chart(life_expectancy_outline(result, sex, age, height=330), "life_fan")
 
 

@@ -9,10 +9,13 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from mortcore.charts.diagnostics import diagnostic_chart
+from mortcore.charts.theme import Outline
 from mortcore.data.ages import AgeGroup, Band, band_slice
-from mortcore.data.mortality_data import MortalityData
+from mortcore.data.mortality_data import ALL_CAUSES, MortalityData
 from mortcore.errors import MortcoreError
+from mortcore.export.csv_files import csv_bytes, with_caveat
 from mortcore.models.base import Diagnostic
+from mortcore.phrases import at_age
 from pages.parts import state
 from pages.parts.text import plain
 
@@ -118,6 +121,41 @@ def band_picker(
     return band
 
 
+def remembered_band(
+    label: str, name: str, ages: Sequence[AgeGroup], default: Band | None = None, **options: Any
+) -> Band | None:
+    """A `band_picker` for `state.view()[name]`."""
+    view = state.view()
+    return band_picker(label, name, ages, view.get(name, default), partial(view.__setitem__, name), **options)
+
+
+def cause_or_all(name: str, causes: Sequence[str], help: str) -> str:
+    """One of these causes, or all of them together, which it starts at."""
+    options = list(dict.fromkeys([ALL_CAUSES, *causes]))
+    return remembered(st.selectbox, "Cause", name, ALL_CAUSES, options=options, width=300, help=help)
+
+
+def headline_age_picker(label: str, ages: Sequence[int], **options: Any) -> int:
+    """The age whose life expectancy is charted, the same on every page."""
+    names = {age: at_age(age).capitalize() for age in ages}
+    return remembered(
+        st.radio, label, "headline_age", ages[0], options=ages, format_func=names.get, **options
+    )
+
+
+def csv_button(label: str, name: str, table: pd.DataFrame, help: str, caveat: str = "") -> None:
+    """Offer a table as `name`.csv, written when the button is pressed."""
+    st.download_button(
+        label,
+        lambda: csv_bytes(with_caveat(table, caveat)),
+        f"{name}.csv",
+        "text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+        help=help,
+    )
+
+
 def undo_button() -> None:
     """The button that takes back the last change."""
     st.button(
@@ -129,7 +167,7 @@ def undo_button() -> None:
     )
 
 
-def chart(figure: go.Figure, key: str) -> None:
+def chart(figure: go.Figure | Outline, key: str) -> None:
     """Draw a figure. A fixed `key` lets the browser update the chart instead of building it again."""
     st.plotly_chart(figure, key=key, config={"displayModeBar": False})
 

@@ -4,6 +4,7 @@ import pytest
 import mortcore as mc
 from tests.data.samples import (
     AGES,
+    CHAPTERS,
     DEATHS,
     EXPOSURE,
     YEARS,
@@ -102,3 +103,17 @@ def test_deaths_by_cause_come_before_all_cause_deaths_which_check_them():
     data = mc.read(file(hcd_rows()), hmd(), hmd("Deaths", values=DEATHS.sum(axis=1) * 1.25))
     assert_is_sample(data)
     assert said(data, "hold 80.00% of its deaths")
+
+
+@pytest.mark.parametrize("first", [0, 1, 6])
+def test_some_causes_at_some_ages_take_their_remainder_from_a_file_of_all_deaths(first):
+    rows = wonder_rows(causes=CHAPTERS[:1])
+    kept = ["1" if age == "0" else age for age in AGES[first:]]
+    cancers = wonder(
+        [rows[0], *(row for row in rows[1:] if row[4] in kept)], "ICD-10 Codes: C00-D48 (Neoplasms)"
+    )
+    data = mc.read(cancers, hmd("Deaths", "USA", DEATHS.sum(axis=1)), hmd(who="USA"))
+    assert tuple(map(str, data.ages)) == AGES[first:]
+    assert not data.missing.any()
+    np.testing.assert_allclose(data.deaths[:, 0], DEATHS[:, 0, first:])
+    np.testing.assert_allclose(data.deaths[:, 1], DEATHS[:, 1:, first:].sum(axis=1))

@@ -10,9 +10,11 @@ import mortcore as mc
 from mortcore.data import limits
 from mortcore.data.checks import check
 from mortcore.data.groupings import applicable_groupings
+from tests.data.readers.test_eurostat import DIMENSIONS, eurostat_rows, tsv
+from tests.data.readers.test_gbd import gbd
+from tests.data.readers.test_own_table import workbook
+from tests.data.readers.test_who import DETAILED, who_files
 from tests.data.samples import DEATHS, file, hcd_rows, hmd, long_rows, wide_rows, wonder, wonder_rows, zipped
-from tests.data.test_formats import DETAILED, DIMENSIONS, eurostat_rows, gbd, tsv, who_files
-from tests.data.test_own_table import workbook
 
 LONG = file(long_rows())
 

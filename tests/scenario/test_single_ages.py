@@ -8,7 +8,7 @@ from mortcore.errors import DataError, ScenarioError
 from mortcore.measures.life_table import life_expectancy
 from mortcore.measures.single_age_table import years_left
 from mortcore.scenario.engine import project
-from mortcore.scenario.single_ages import age_layout, single_age_rates
+from mortcore.scenario.single_ages import age_layout, method, single_age_rates
 from tests.made_up import FIVES, from_rates, trending_rates
 
 SHAPES = {
@@ -90,9 +90,10 @@ def test_missing_cells_and_a_cause_with_no_deaths_give_finite_rates():
 
 
 def test_data_that_stop_short_of_old_age_are_not_closed():
-    table = single_age_rates(outcome(made_up(range(20, 65, 5), 64)), "male")
+    result = outcome(made_up(range(20, 65, 5), 64))
+    table = single_age_rates(result, "male")
     assert table.ages == tuple(range(20, 65)) and table.q.max() < 0.1
-    assert "ends with the data, at age 64" in table.method
+    assert "ends with the data, at age 64" in method(result)
 
 
 def test_ages_that_cannot_be_closed_are_refused_with_a_remedy():

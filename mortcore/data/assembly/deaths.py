@@ -11,7 +11,7 @@ from mortcore.data.assembly.completing import completed
 from mortcore.data.assembly.merging import Disagreement, merged, overlaid
 from mortcore.data.assembly.splicing import spliced
 from mortcore.data.cause_lists import ALL_CAUSES, covers_all_deaths, is_covid
-from mortcore.data.counts import KNOWN_AGES, OWN_TABLE, Counts, common_ages
+from mortcore.data.counts import KNOWN_AGES, OWN_TABLE, Counts, common_ages, end
 from mortcore.data.icd import parse_codes, union
 from mortcore.data.request import Caution
 from mortcore.errors import DataError
@@ -128,9 +128,7 @@ def _with_totals(counts: Counts, totals: Sequence[Counts]) -> Counts:
         ages = common_ages([*counts.ages, *total.ages])
         own = total.source == counts.source and set(counts.ages) <= set(ages)
         if (own or counts.selection) and set(total.held_years) & set(counts.held_years):
-            ages = tuple(
-                a for a in ages if any(a.first <= b.first <= (a.last or b.first) for b in counts.ages)
-            )
+            ages = tuple(a for a in ages if any(a.first <= b.first < end(a) for b in counts.ages))
             if ages != common_ages([*ages, *total.ages]):
                 # Its totals over ages, and its unknown ages, then cover people that the causes do not.
                 total = total.holding(

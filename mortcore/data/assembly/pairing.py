@@ -7,12 +7,11 @@ import numpy as np
 from mortcore.arrays import Floats, Ints
 from mortcore.data.ages import AgeGroup
 from mortcore.data.counts import KNOWN_AGES, Counts, common_ages
+from mortcore.data.limits import FEWEST_YEARS
 from mortcore.data.mortality_data import SEXES, MortalityData
 from mortcore.data.request import Caution
 from mortcore.errors import DataError
 from mortcore.phrases import listed, year_spans
-
-FEWEST_YEARS = 3
 
 
 def deaths_from_rates(rates: Counts, exposure: Counts) -> Counts:

@@ -20,7 +20,7 @@ from mortcore.errors import DataError
 Given = str | os.PathLike[str] | tuple[str, bytes] | IO[bytes]
 """A path, a (name, content) pair, or an open binary file such as an upload."""
 
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, OSError, UnicodeError)
+ZIP_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, OSError, UnicodeError)
 _DEEPEST_ARCHIVE = 2
 _SMALLER = "Export fewer populations, causes or years."
 
@@ -80,7 +80,7 @@ def _intact(name: str) -> Iterator[None]:
         raise
     except PermissionError as error:
         raise DataError(f"{name} may not be opened. Close it in other programs, or copy it.") from error
-    except (*_DAMAGE, ValueError) as error:
+    except (*ZIP_DAMAGE, ValueError) as error:
         raise DataError(
             f"{name} is damaged, cut short or locked with a password. Download it again, or unzip it first."
         ) from error

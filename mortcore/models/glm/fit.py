@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mortcore.arrays import Floats
+from mortcore.data.ages import age_index
 from mortcore.models.autoregression import Autoregression
 from mortcore.models.base import Diagnostic, Fit, Paths
 from mortcore.models.glm.design import Design
@@ -164,6 +165,6 @@ class LinearFit(Fit):
             births = pd.Index(design.knots.round(1), name="Year of birth")
             shown.insert(1, lines("Cohort effect (gamma)", effects.gamma, births, caption))
         if design.predictor.age_levels:
-            ages = pd.Index([str(age) for age in self.data.ages], name="Age")
+            ages = age_index(self.data.ages)
             shown.append(lines("Level by age (alpha)", effects.alpha, ages))
         return shown

@@ -11,6 +11,7 @@ from mortcore.models.glm.estimation import WELL_MEASURED, Estimate, Estimator, e
 from mortcore.models.glm.fit import Effects, LinearFit
 from mortcore.models.glm.likelihood import Likelihood, Link, log_rates
 from mortcore.models.random_walk import fit_random_walk
+from mortcore.models.remarks import notes_on
 from mortcore.models.surfaces import fit_surfaces
 from mortcore.phrases import listed
 
@@ -53,7 +54,6 @@ def fit_linear(
         fitted[s] = np.exp(np.clip(log_rates(predictor, link), -60, 10))
     fitted = np.where(left_out, simple.fitted, fitted)
 
-    names = np.array([[f"{cause} ({sex})" for cause in data.causes] for sex in data.sexes], dtype=object)
     zeros = (used & (data.deaths == 0)).any(axis=(2, 3))
     remarks: tuple[tuple[Bools, str], ...] = (
         (~trended, "Too few deaths for a trend at the modelled ages, so held at the latest level"),
@@ -76,7 +76,7 @@ def fit_linear(
         fitted=fitted,
         parameter_count=sum(one.free_parameters for one in estimates)
         + int((~trended).sum()) * len(data.ages),
-        notes=(*design.notes, *(f"{text}: {listed(names[rows])}." for rows, text in remarks if rows.any())),
+        notes=(*design.notes, *notes_on(data, remarks)),
         warnings=(unconverged,) if failed else (),
         design=design,
         link=link,

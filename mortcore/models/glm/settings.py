@@ -6,9 +6,10 @@ from typing import Literal
 from pydantic import Field
 
 from mortcore.data.ages import AgeGroup, Band
+from mortcore.data.limits import FEWEST_YEARS
 from mortcore.data.mortality_data import MortalityData
 from mortcore.errors import ModelError
-from mortcore.models.base import FEWEST_YEARS, Fit, Model
+from mortcore.models.base import Fit, Model
 from mortcore.models.completion import complete_ages
 from mortcore.models.glm.design import Design
 from mortcore.models.glm.estimation import Estimator

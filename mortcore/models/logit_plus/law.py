@@ -8,7 +8,7 @@ Beta and sigma are held as logs, so that they stay positive when projected, and 
 import numpy as np
 
 from mortcore.arrays import Floats
-from mortcore.measures.deviance import poisson_deviance
+from mortcore.measures.deviance import deviance_residuals
 
 NAMES = ("Young level", "Hump height (log)", "Hump age", "Hump width (log)", "Old-age slope", "Old-age level")
 LOWEST, HIGHEST = np.array([[-20, -16, 45, 4.6, 0.06, -8], [-3, -2, 85, 6.9, 0.22, 2]])
@@ -68,7 +68,7 @@ def _fit_year(
 
     def residuals(values: Floats) -> Floats:
         expected = exposure * np.exp(log_rates(values[:, None], ages)[:, 0])
-        misfit = np.sign(expected - deaths) * np.sqrt(poisson_deviance(deaths, expected))
+        misfit = -deviance_residuals(deaths, expected)
         return np.concatenate([weight * misfit, _HELD_BACK @ ((values - start) / usual)])
 
     def slopes(values: Floats) -> Floats:

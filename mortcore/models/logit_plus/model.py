@@ -10,7 +10,7 @@ import pandas as pd
 from pydantic import Field
 
 from mortcore.arrays import Floats
-from mortcore.data.ages import Band
+from mortcore.data.ages import Band, age_index
 from mortcore.data.mortality_data import MortalityData
 from mortcore.errors import ModelError
 from mortcore.models.base import Diagnostic, Fit, Model, Paths
@@ -75,7 +75,7 @@ class LogitPlusFit(Fit):
             "Fitted": young + mid + old,
             "Observed": data.rates[sex, 0, :, -1],
         }
-        terms = pd.DataFrame(rates, pd.Index(map(str, data.ages), name="Age"))
+        terms = pd.DataFrame(rates, age_index(data.ages))
         history = pd.DataFrame(self.coefficients[sex].T, pd.Index(data.years, name="Year"), law.NAMES)
         chosen = {
             "Lags": design.order,

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from mortcore.arrays import Bools, Floats
+from mortcore.data.limits import FEWEST_YEARS
 from mortcore.data.mortality_data import MortalityData
-from mortcore.errors import ModelError
-from mortcore.models.base import FEWEST_YEARS
 from mortcore.models.gaps import bridged
 from mortcore.models.recommended.series import Series, fading, filter_series
+from mortcore.models.remarks import notes_on, refuse_unobserved
 from mortcore.models.surfaces import RARE_CAUSE
-from mortcore.phrases import listed
 
 MEMORY = 0.8  # a year's weight in a trend, over the next year's
 _LEVEL_SHOCK = 0.03  # how far an age's level strays in a year
@@ -110,13 +109,8 @@ def fit_history(data: MortalityData, first_years: Floats) -> History:
 
 def _counted_cells(data: MortalityData) -> tuple[Bools, tuple[str, ...]]:
     """The (sex, cause, age, year) cells to fit, and notes. A common cause with no deaths was not being coded."""
-    names = np.array([[f"{cause} ({sex})" for cause in data.causes] for sex in data.sexes], dtype=object)
+    refuse_unobserved(data)
     known = data.usable.sum(axis=2) > 0
-    if not known.sum(axis=2).all():
-        raise ModelError(
-            f"Every cell is missing for {listed(names[known.sum(axis=2) == 0])}. "
-            "Load those deaths, or leave the cause out of the files."
-        )
     yearly = (data.deaths * data.usable).sum(axis=2)
     seen = yearly > 0
     common = yearly.sum(axis=2) >= RARE_CAUSE * np.maximum(seen.sum(axis=2), 1)
@@ -137,7 +131,7 @@ def _counted_cells(data: MortalityData) -> tuple[Bools, tuple[str, ...]]:
             "Ages with no usable data take the rates of the nearest age",
         ),
     )
-    return counted, tuple(f"{text}: {listed(names[rows])}." for rows, text in remarks if rows.any())
+    return counted, notes_on(data, remarks)
 
 
 def _tilts(deaths: Floats, at_risk: Floats, time: Floats, middles: Floats) -> Floats:

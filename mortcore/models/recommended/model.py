@@ -8,8 +8,10 @@ import pandas as pd
 from pydantic import Field
 
 from mortcore.arrays import Floats
+from mortcore.data.ages import age_index
+from mortcore.data.limits import FEWEST_YEARS
 from mortcore.data.mortality_data import MortalityData
-from mortcore.models.base import FEWEST_YEARS, Diagnostic, Fit, Paths, TrendIndex
+from mortcore.models.base import Diagnostic, Fit, Paths, TrendIndex
 from mortcore.models.breakpoint_settings import BreakpointModel
 from mortcore.models.recommended.fans import Risks, measure_risks
 from mortcore.models.recommended.history import MEMORY, History, fit_history
@@ -60,7 +62,7 @@ class RecommendedFit(Fit):
     def diagnostics(self, sex: int) -> list[Diagnostic]:
         """Each cause's index, the trends that the forecast starts from, and the risks behind the fans."""
         causes = pd.Index(self.data.causes, name="Cause")
-        ages = pd.Index([str(age) for age in self.data.ages], name="Age")
+        ages = age_index(self.data.ages)
         index = self.history.observed[sex] - self.history.index.level[sex, :, -1:]
         trends = -100 * np.expm1(self.trend[sex, :, None] + self.history.tilt[sex])
         risks = self.risks[sex]

@@ -49,13 +49,26 @@ class Overlap:
     sentence: str
 
 
+class JudgementError(ScenarioError):
+    """A judgement that cannot be met. `reason` is the message without the judgement's number and sentence."""
+
+    def __init__(self, number: int, judgement: Judgement, reason: str) -> None:
+        super().__init__(f"Judgement {number} ({judgement.sentence().rstrip('.')}): {reason}")
+        self.reason = reason
+
+
+def reason_for(error: MortcoreError) -> str:
+    """The message, for a place that shows one judgement by itself."""
+    return error.reason if isinstance(error, JudgementError) else str(error)
+
+
 @contextmanager
 def blamed(number: int, judgement: Judgement) -> Iterator[None]:
     """Make an error name the judgement that it is about."""
     try:
         yield
     except MortcoreError as error:
-        raise ScenarioError(f"Judgement {number} ({judgement.sentence().rstrip('.')}): {error}") from None
+        raise JudgementError(number, judgement, str(error)) from None
 
 
 def acting_order(judgements: Sequence[Judgement], data: MortalityData, horizon: int) -> list[Placed]:

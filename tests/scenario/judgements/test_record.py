@@ -52,8 +52,8 @@ def test_the_record_changes_no_number_and_comes_out_in_the_log(judged, noisy):
 
 def test_the_logs_have_their_columns_even_when_empty():
     sample = mc.Scenario.load(FROZEN)
-    for log in (judgement_log, opinion_log):
-        assert list(log(mc.Scenario())) == list(log(sample))
+    assert list(judgement_log(mc.run(mc.Scenario()))) == list(judgement_log(mc.run(sample)))
+    assert list(opinion_log(mc.Scenario())) == list(opinion_log(sample))
     assert opinion_log(sample)["weight"].tolist() == [2, 1]
 
 
