@@ -52,7 +52,5 @@ def all_causes() -> None:
             chart(charts.past_life_expectancy(review, age), f"life_{age}")
 
 
-open_tab(
-    "overview",
-    {"By age": by_age, "Top five over time": over_time, "All causes and life expectancy": all_causes},
-)
+ranked = {"Top five over time": over_time} if len(result.data.causes) > 1 else {}
+open_tab("overview", {"By age": by_age, **ranked, "All causes and life expectancy": all_causes})

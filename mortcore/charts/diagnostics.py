@@ -58,7 +58,8 @@ def heat_map(
         reach = limit or float(np.nanmax(np.abs(values)))
         trace |= {"zmin": -reach, "zmax": reach}
     x, y = str(table.columns.name or ""), str(table.index.name or "")
-    return figure([trace], title, x, y, height, xaxis=_axis(table.columns), yaxis=_axis(table.index))
+    rows = _axis(table.index) | {"tickangle": 0}
+    return figure([trace], title, x, y, height, xaxis=_axis(table.columns), yaxis=rows)
 
 
 def residual_map(fit: Fit, sex: str, cause: str, height: int = 420) -> go.Figure:
@@ -71,6 +72,5 @@ def _labels(index: pd.Index) -> list[object]:
     return [literal(label) if isinstance(label, str) else label for label in index]
 
 
-def _axis(index: pd.Index) -> dict[str, str]:
-    # Left to guess, Plotly reads the age group 1-4 as a date.
-    return {"type": "linear" if pd.api.types.is_numeric_dtype(index) else "category"}
+def _axis(index: pd.Index) -> theme.Trace:
+    return {"type": "linear"} if pd.api.types.is_numeric_dtype(index) else theme.AGE_AXIS

@@ -1,6 +1,6 @@
 """Fan charts: history solid, the baseline dashed, the scenario bold inside its ranges."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -142,10 +142,13 @@ def central_lines(
 ) -> go.Figure:
     """Named projections by year, after one history."""
     lines = [("History", history, theme.HISTORY_LINE)]
-    for (name, path), colour in zip(
-        paths.items(), (theme.SCENARIO, *theme.PALETTE[::3], *theme.PALETTE), strict=False
+    for (name, path), colour, dash in zip(
+        paths.items(),
+        (theme.SCENARIO, *theme.PALETTE[::3], *theme.PALETTE),
+        dashes([path.iloc[-1] for path in paths.values()]),
+        strict=False,
     ):
-        lines.append((name, path, {"color": colour, "width": 3}))
+        lines.append((name, path, {"color": colour, "width": 3, "dash": dash}))
     traces = [
         {
             "x": list(path.index),
@@ -158,6 +161,11 @@ def central_lines(
         for name, path, line in lines
     ]
     return figure(traces, title, y=unit, height=height, hovermode="x unified")
+
+
+def dashes(ends: Sequence[float]) -> list[str]:
+    """A dash for each line, by its last value: dotted where a solid line would hide an earlier one."""
+    return ["dot" if np.isclose(ends[:at], end, atol=0).any() else "solid" for at, end in enumerate(ends)]
 
 
 def breakpoint_marks(labels: Mapping[int, str]) -> tuple[list[Trace], list[Trace]]:

@@ -50,7 +50,7 @@ def judgement_fan(result: Result, judgement: Judgement, sex: str, height: int = 
     )
 
 
-def standing_chart(standing: Standing, height: int = 170) -> Outline:
+def standing_chart(standing: Standing) -> Outline:
     """The judgement's trend among the past trends of the same length, and the model's."""
     length, past = standing.past_length, standing.past
     dots = {
@@ -79,7 +79,7 @@ def standing_chart(standing: Standing, height: int = 170) -> Outline:
         [trace | common for trace in (dots, *marks)],
         "Its pace against the past",
         x=IMPROVEMENT_UNIT,
-        height=height,
+        height=165,
         yaxis={"visible": False, "range": [-1, 1]},
         xaxis={"showgrid": True, "zeroline": True, "ticksuffix": "%"},
         margin={"t": 30},

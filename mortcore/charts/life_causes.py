@@ -70,7 +70,7 @@ def contributions_by_age(parts: Contributions, colours: Mapping[str, str]) -> go
         height=470,
         barmode="relative",
         showlegend=True,
-        xaxis={"type": "category"},
+        xaxis=theme.AGE_AXIS,
     )
 
 
@@ -96,7 +96,11 @@ def cause_bars(
         {
             "x": shown.max(axis=1).to_numpy(),
             "y": rows,
-            "text": [f"  {value:{form}}" for value in shown["central"]],
+            "text": [
+                f"  {now:{form}}"
+                + (f" (baseline {was:{form}})" if f"{was:{form}}" != f"{now:{form}}" else "")
+                for was, now in zip(shown["baseline"], shown["central"], strict=True)
+            ],
             "mode": "text",
             "textposition": "middle right",
             "cliponaxis": False,
@@ -104,7 +108,7 @@ def cause_bars(
             "hoverinfo": "skip",
         },
     ]
-    if not shown["baseline"].equals(shown["central"]):
+    if judged := not shown["baseline"].equals(shown["central"]):
         tick = {"symbol": "line-ns-open", "size": 14, "color": theme.NEUTRAL, "line": {"width": 3}}
         traces.append(
             {
@@ -116,13 +120,14 @@ def cause_bars(
                 "hovertemplate": f"%{{x:{form}}}",
             }
         )
+    reach = shown.max(axis=None) * (1.6 if judged else 1.18)  # with room for the labels
     return figure(
         traces,
         title if len(shown) == len(values) else f"{title}: the largest {len(shown)}",
         unit,
         height=420,
         showlegend=True,
-        xaxis={"tickformat": ".0%" if "%" in form else None, "range": [0, 1.18 * shown.max(axis=None)]},
+        xaxis={"tickformat": ".0%" if "%" in form else None, "range": [0, reach]},
         yaxis=_named_rows([literal(cause) for cause in shown.index]),
     )
 

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from mortcore.charts import theme
 from mortcore.charts.diagnostics import heat_map
-from mortcore.charts.fans import needs_log_axis
+from mortcore.charts.fans import dashes, needs_log_axis
 from mortcore.charts.theme import Trace, figure, literal
 from mortcore.data.ages import Band, band_phrase
 from mortcore.models.registry import model_class
@@ -55,12 +55,9 @@ def _overlay(
     end = max(fan.years[-1] for fan in fans.values())
     gap = (end - history.index[0]) / 70
     colours = (theme.SCENARIO, *theme.PALETTE, theme.NEUTRAL)
+    dash = dashes([fan.central[-1] for fan in fans.values()])
     for place, (name, fan) in enumerate(fans.items()):
-        # Some models share one central path, and a solid line would hide the earlier one.
-        covers = any(
-            np.allclose(fan.central[-1], other.central[-1], atol=0) for other in [*fans.values()][:place]
-        )
-        style = {"color": colours[place % len(colours)], "width": 2.5, "dash": "dot" if covers else "solid"}
+        style = {"color": colours[place % len(colours)], "width": 2.5, "dash": dash[place]}
         label = {"name": literal(model_class(name).title), "legendgroup": name}
         traces.append(line | label | {"x": fan.years, "y": fan.central * scale, "line": style})
         bar = {

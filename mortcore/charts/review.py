@@ -74,7 +74,7 @@ def rates_by_age(review: Review, sex: str, year: int) -> go.Figure:
         "Age",
         _LOG_UNIT,
         520,
-        xaxis={"type": "category"},
+        xaxis=theme.AGE_AXIS,
         yaxis=_LOG_AXIS,
     )
 
@@ -102,7 +102,7 @@ def shares_by_age(review: Review, sex: str, year: int) -> go.Figure:
         520,
         barmode="stack",
         bargap=0.05,
-        xaxis={"type": "category"},
+        xaxis=theme.AGE_AXIS,
         legend={"traceorder": "normal"},
     )
 
@@ -145,7 +145,10 @@ def _by_sex(series: Mapping[str, pd.Series], colour: str) -> list[Trace]:
 
 
 def _lines(table: pd.DataFrame, colours: Mapping[str, str]) -> list[Trace]:
-    return [_line(table[name], name, {"color": colours[name]}) for name in table]
+    widths = {ALL_CAUSES: 3.5}
+    return [
+        _line(table[name], name, {"color": colours[name], "width": widths.get(name, 2)}) for name in table
+    ]
 
 
 def _line(values: pd.Series, name: str, line: Trace) -> Trace:

@@ -22,6 +22,9 @@ PALETTE = (
 DIVERGING = [[0, "#2166ac"], [0.5, "#f2f2f2"], [1, "#b2182b"]]
 HISTORY_LINE = {"color": NEUTRAL, "width": 2}
 BASELINE_LINE = {"color": NEUTRAL, "width": 2, "dash": "dash"}
+# Left to guess, Plotly reads the age group 1-4 as a date, and lets such labels touch.
+AGE_AXIS = {"type": "category", "tickangle": -45}
+
 PER_100K = 1e5
 RATE_UNIT = "Deaths per 100,000 a year"
 _TITLE_LETTERS = 68  # a longer title would run off half a page

@@ -9,7 +9,6 @@ from mortcore.data.limits import FEWEST_YEARS
 from mortcore.errors import MortcoreError
 from mortcore.models.base import Model
 from mortcore.models.registry import MODEL_NAMES, model_class
-from mortcore.phrases import listed
 from pages.parts import backtest_record, state
 from pages.parts.text import plain
 from pages.parts.widgets import remembered
@@ -77,9 +76,10 @@ def show() -> Backtest | None:
             bar.error(plain(error), icon=":material/error:")
             return None
         if (last := backtest_record.latest()) is None:
+            years = f"{len(starts)} of them, from {starts[0]} to {starts[-1]}" if starts[1:] else starts[0]
             bar.info(
                 f"**Would these models have foreseen what happened?** A backtest stands in a past year "
-                f"({listed(map(str, starts), most=10)}), forecasts from the data known then, and compares. "
+                f"({years}), forecasts from the data known then, and compares. "
                 "It tests the models alone, without your judgements. Press **Run backtest**."
             )
             return None
@@ -100,6 +100,7 @@ def _models() -> list[str | Model]:
         options=[_OWN, *titles],
         format_func=(titles | {_OWN: "My scenario's model"}).get,
         wrap=True,
+        placeholder="Add a model",
         help=f"Your scenario's model, {own.title}, keeps its settings; the others use their defaults. "
         "Plain Lee-Carter, the textbook model, has no breakpoints.",
     )

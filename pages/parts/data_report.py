@@ -49,8 +49,11 @@ def show() -> None:
             f"**{finding.topic}.** {plain(finding.problem)} {plain(finding.remedy)}", icon=":material/search:"
         )
     if not cautions and not findings:
+        # Only a report knows which of its notes call for attention, and data from elsewhere come without one.
+        in_files = "duplicates, negative counts, " if report else ""
+        notes = "" if report or not data.notes else " Read the notes on the files below too."
         st.success(
-            "No gaps, duplicates, negative counts, deaths without exposure, coding breaks or pandemic years.",
+            f"No gaps, {in_files}deaths without exposure, coding breaks or pandemic years.{notes}",
             icon=":material/check:",
         )
     if steps := report.steps if report else data.notes:

@@ -60,7 +60,8 @@ def toolbar(baseline: Result) -> str:
         key="open_example",
         on_click=state.guarded(_open_example),
         args=(baseline,),
-        help="Made-up scenarios that show what judgements can say. One replaces your judgements; Undo brings them back.",
+        disabled=len(baseline.data.causes) == 1,
+        help="Made-up scenarios for the SOA's 11 causes. One replaces your judgements; Undo brings them back.",
     )
     return sex
 

@@ -40,7 +40,7 @@ def show(position: int, judgement: Judgement, result: Result, sex: str) -> None:
         )
     if moves:
         st.markdown(plain(_reading(judgement, stands)))
-        live_chart(standing_chart(stands, height=150), "judgement_standing")
+        live_chart(standing_chart(stands), "judgement_standing")
 
 
 def _figures(position: int, judgement: Judgement, result: Result, sex: str, stands: Standing) -> None:

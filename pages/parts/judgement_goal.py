@@ -127,7 +127,7 @@ def _answer(result: Result, solution: Solution, sex: str, age: int) -> None:
     chart(
         life_expectancy_lines({"With the answer": after, "The scenario now": before}, sex, age, 290), "goal"
     )
-    chart(standing_chart(stands, height=150), "goal_standing")
+    chart(standing_chart(stands), "goal_standing")
 
 
 def _adopt(result: Result, solution: Solution) -> None:

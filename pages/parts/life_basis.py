@@ -13,17 +13,16 @@ def warn(basis: Basis, figures: str) -> None:
     """The longer projection's worst warning, with the others and their remedies a click away."""
     with st.container():
         if basis.alerts:
-            words, button = st.columns([7, 1], vertical_alignment="center")
-            with words:
+            with st.container(horizontal=True, vertical_alignment="center"):
                 st.warning(
                     f"**Do not rely on {figures}: the scenario is implausible by {basis.last_year}.** "
                     + plain(basis.alerts[0].finding),
                     icon=":material/warning:",
                 )
-            with (
-                button,
-                st.popover("Mend it", icon=":material/build:", help="Every warning, and its remedies."),
-            ):
+                remedies = st.popover(
+                    "Mend it", icon=":material/build:", help="Every warning, and its remedies."
+                )
+            with remedies:
                 _remedies(basis)
         if basis.baseline_runaways:
             names = listed(basis.baseline_runaways)

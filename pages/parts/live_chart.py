@@ -24,7 +24,7 @@ def live_chart(figure: Outline, key: str) -> None:
     )
     layout = figure["layout"]
     # Plotly finds margins by drawing the chart again, so they are given.
-    layout["margin"] |= {"l": 66, "b": 56, "autoexpand": False}
+    layout["margin"] |= {"l": 66, "b": 84 if layout["xaxis"]["title"]["text"] else 56, "autoexpand": False}
     layout["xaxis"]["automargin"] = layout["yaxis"]["automargin"] = False
     library = f"component/{files.name}/plotly.min.js"
     mount(data={"figure": to_json_plotly(figure), "library": library}, key=key)

@@ -12,7 +12,7 @@ from pages.parts import state
 from pages.parts.text import plain
 from pages.parts.widgets import remembered, sex_picker
 
-_USUAL_RIVALS = ("lee-carter", "all-cause", "multinomial")
+_USUAL_RIVALS, _RIVALS_FOR_ONE_CAUSE = ("lee-carter", "all-cause", "multinomial"), ("lee-carter", "apc")
 
 
 def title_of(name: str) -> str:
@@ -22,19 +22,20 @@ def title_of(name: str) -> str:
 
 def show() -> tuple[dict[str, Result], str]:
     """The controls. Returns the result of each chosen model that can be fitted, and the sex on show."""
-    scenario = state.scenario()
+    scenario, data = state.scenario(), state.selected()
+    rivals = _USUAL_RIVALS if len(data.causes) > 1 else _RIVALS_FOR_ONE_CAUSE
     with st.container(horizontal=True, vertical_alignment="bottom"):
         names = remembered(
             st.multiselect,
             "Models to compare",
             "compared_models",
-            list(dict.fromkeys([scenario.model.name, *_USUAL_RIVALS])),
+            list(dict.fromkeys([scenario.model.name, *rivals])),
             options=MODEL_NAMES,
             format_func=title_of,
             wrap=True,
             help=f"Your scenario's model, {scenario.model.title}, keeps its settings. The others use their defaults.",
         )
-        sex = sex_picker(state.selected())
+        sex = sex_picker(data)
         judged = is_judged(scenario) and remembered(
             st.toggle,
             "With my judgements",

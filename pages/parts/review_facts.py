@@ -7,6 +7,7 @@ import streamlit as st
 from mortcore.charts import review as charts
 from mortcore.charts.theme import PER_100K
 from mortcore.data.ages import Band
+from mortcore.data.mortality_data import ALL_CAUSES
 from mortcore.scenario.review import Review
 from pages.parts.text import bullets, plain
 from pages.parts.widgets import chart, figures
@@ -23,14 +24,16 @@ def show(review: Review, sex: str, cause: str, band: Band | None) -> None:
             st.metric(
                 f"Deaths, {year}", f"{review.deaths(sex, cause, band)[:, data.years.index(year)].sum():,.0f}"
             )
-            st.metric("Share of deaths", f"{share:.1%}", help="Of all deaths in this sex at these ages.")
-            st.metric("Rank", f"{rank} of {len(data.causes)}")
+            if len(data.causes) > 1:
+                st.metric("Share of deaths", f"{share:.1%}", help="Of all deaths in this sex at these ages.")
+                st.metric("Rank", f"{rank} of {len(data.causes)}")
             st.metric(
                 "Per 100,000",
                 "Unknown" if math.isnan(rate) else f"{rate:,.1f}",
                 help=f"Age-standardised to the {review.standard} population.",
             )
-        _contents(review, cause)
+        if cause != ALL_CAUSES:
+            _contents(review, cause)
     right.markdown(bullets(review.sentences(sex, cause, band)))
     left, right = st.columns(2, gap="medium")
     with left:

@@ -1,5 +1,7 @@
 """The tabs under the Scenario page's first screen."""
 
+from collections.abc import Callable
+
 import pandas as pd
 import streamlit as st
 from streamlit import column_config
@@ -20,16 +22,16 @@ from pages.parts.widgets import chart, diagnostic, figures, open_tab, remembered
 
 def show(result: Result, sex: str, cause: str) -> None:
     """Draw the open tab."""
-    open_tab(
-        "scenario",
-        {
-            "Table of causes": lambda: _causes(result, sex),
-            "Top causes": lambda: _top_causes(result, sex),
-            "All-cause rates": lambda: _all_causes(result, sex),
-            "By cause against all-cause": lambda: _comparison(result, sex),
-            "Parameters and residuals": lambda: _parameters(result, sex, cause),
-        },
-    )
+    sections: dict[str, Callable[[], object]] = {
+        "Table of causes": lambda: _causes(result, sex),
+        "Top causes": lambda: _top_causes(result, sex),
+        "All-cause rates": lambda: _all_causes(result, sex),
+        "By cause against all-cause": lambda: _comparison(result, sex),
+        "Parameters and residuals": lambda: _parameters(result, sex, cause),
+    }
+    if len(result.data.causes) == 1:
+        del sections["Top causes"], sections["By cause against all-cause"]
+    open_tab("scenario", sections)
 
 
 def _causes(result: Result, sex: str) -> None:
@@ -106,7 +108,8 @@ def _comparison(result: Result, sex: str) -> None:
         with column:
             chart(life_expectancy_lines(results, sex, age), f"comparison_{ages.index(age)}")
     st.caption(
-        "A forecast by cause is usually the more pessimistic, because the causes that improve least come to dominate."
+        "The baseline adds up the causes. That usually gives shorter lives than one all-cause trend, "
+        "because the causes that improve least come to dominate."
         if ages
         else "These data stop short of old age, so there is no life expectancy to compare."
     )

@@ -84,3 +84,10 @@ def test_groups_show_their_codes_and_an_uploaded_grouping_is_used(open_page):
         upload = (*file([["group", "cause"], ["Cancer", member]]), "text/csv")
         page.file_uploader(key="data:grouping file").set_value(upload).run()
         assert page.session_state["work"].scenario.data.grouping == expected
+
+
+def test_data_that_were_read_elsewhere_are_not_said_to_be_free_of_duplicates(open_page):
+    rows = long_rows()
+    page = open_page("data", mc.read(file([*rows, rows[-1]])))
+    assert "has duplicate rows" in shown(page.markdown)
+    assert "duplicates" not in shown(page.success)

@@ -53,3 +53,10 @@ def test_figures_out_of_order_are_explained_and_kept(open_page):
         [50, 30, 10],
         (),
     )
+
+
+def test_all_cause_data_are_not_ranked_against_themselves(open_page):
+    data = from_rates(trending_rates(shocks=0.01)).all_causes()
+    assert [metric.label for metric in open_page("cause_review", data).metric][1:] == ["Per 100,000"]
+    for name in ("overview", "scenario"):
+        assert not [tab.label for tab in open_page(name, data).tabs if tab.label.startswith("Top")]

@@ -40,10 +40,10 @@ class File:
         with _intact(self.name), self.opener() as stream:
             yield stream
 
-    def read(self, most: int = limits.FILE_BYTES) -> bytes:
+    def read(self, most: int | None = None) -> bytes:
         """The first bytes, or all."""
         with self.open() as stream:
-            return stream.read(min(most, self.size))
+            return stream.read(min(most or self.size, self.size))
 
 
 def open_files(given: Iterable[Given]) -> list[File]:
