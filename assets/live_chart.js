@@ -2,6 +2,7 @@
 const HEADROOM = 0.1; // of the figure's span, above and below
 const LEAST_FILLED = 0.65; // of an axis that is kept
 const HOVER_DELAY_MS = 200;
+const ONE_LEGEND_ROW = 520; // pixels; in a narrower chart the legend wraps
 
 function library(address) {
   window.mortcorePlotly ??= new Promise((resolve, reject) => {
@@ -71,6 +72,7 @@ function move(holder, data) {
 function draw(Plotly, holder, text) {
   const { data, layout } = JSON.parse(text);
   Object.assign(layout, { template: template(holder), width: holder.clientWidth });
+  if (layout.width < ONE_LEGEND_ROW) layout.margin.b += 14;
   const frame = JSON.stringify([layout, data.map((trace) => (judged(trace) ? { ...trace, y: 0, customdata: 0 } : trace))]);
   const last = holder.last?.frame === frame ? holder.last : null;
   if (layout.width <= 0 || last?.text === text) return;

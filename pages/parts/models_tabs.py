@@ -206,7 +206,7 @@ def _transfer(results: Results, sex: str) -> None:
         chart(flow_chart(transfer, colours), "models_flows")
     st.caption(
         "At each age, a cause that falls more slowly than the others takes over part of their share of deaths. "
-        "The transfers to and from a cause add up to its change on the left. Ageing plays no part. "
+        "The transfers to and from a cause add up to its change in share. Ageing plays no part. "
         "This is arithmetic on shares: it does not say that the same people die of another cause."
     )
 

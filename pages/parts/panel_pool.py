@@ -53,7 +53,7 @@ def show(result: Result, question: Scope) -> None:
     )
     known = [f"**{name}:** {trend_phrase(rate)}." for name, rate in anchors.items() if not math.isnan(rate)]
     st.markdown(" ".join(known))
-    st.caption("No opinion on this question yet. Record one on the left, or collect them by spreadsheet.")
+    st.caption("No opinion on this question yet. Record one here, or collect them by spreadsheet.")
 
 
 def _adoption(pooled: Pool, stands: Standing, sex: str) -> None:

@@ -1,7 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import mortcore as mc
+from mortcore.charts.fans import central_lines
 from mortcore.charts.models import expectancy_overlay, flow_chart, residual_maps
 from mortcore.charts.theme import cause_colours
 from mortcore.models.age_period_cohort import Apc, Cbd
@@ -73,6 +75,12 @@ def test_a_judgement_shows_as_a_transfer_away_from_its_cause():
     shares = result.central[1, :, 13] / result.central[1, :, 13].sum(axis=0)
     np.testing.assert_allclose(transfer.sum(axis=1), 100 * (shares[:, -1] - shares[:, 0]))
     assert set(flow_chart(transfer, cause_colours(result)).data[0].y[-2:]) == {"A → B", "A → C"}
+
+
+def test_a_line_that_covers_an_earlier_one_is_dotted():
+    paths = {name: pd.Series([1.0, end]) for name, end in (("a", 2), ("b", 3), ("c", 2))}
+    lines = central_lines(pd.Series([1.0]), paths, "", "").data[1:]
+    assert [line.line.dash for line in lines] == ["solid", "solid", "dot"]
 
 
 def test_the_overlay_shows_each_range_and_does_not_hide_a_shared_path():
