@@ -7,6 +7,10 @@ from difflib import get_close_matches
 class MortcoreError(ValueError):
     """Something the user can put right. The command line and the pages show only its message."""
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Unpickle without `__init__`, whose arguments differ from the message in some subclasses."""
+        return ValueError.__new__, (type(self), *self.args), self.__dict__
+
 
 class DataError(MortcoreError):
     """A file or a selection that cannot be used."""
