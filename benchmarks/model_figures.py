@@ -14,7 +14,7 @@ import numpy as np
 import mortcore as mc
 from benchmarks.speed import seconds
 from mortcore.data.mortality_data import MortalityData
-from mortcore.measures.life_table import life_table
+from mortcore.measures.life_table import survivors, through_groups
 from mortcore.models.base import Model
 from mortcore.models.coda.model import CodaCommon, CodaFit, CodaMulti
 from mortcore.models.lee_carter.all_cause import AllCause
@@ -42,7 +42,8 @@ def competing_causes(chapters: MortalityData) -> None:
     }
     fits = {name: model.fit(data) for name, model in models.items()}
     for name, rates in {"observed": data.rates, **{name: fit.fitted for name, fit in fits.items()}}.items():
-        lived = life_table(rates[0].sum(axis=0), data.ages).person_years.sum(axis=0)[[0, 9, 17]]
+        q, years = through_groups(rates[0].sum(axis=0), data.ages, "total")
+        lived = (survivors(q) * years).sum(axis=0)[[0, 9, 17]]
         print(name, lived.round(2), f"deviance {fits[name].deviance().sum():,.0f}" if name in fits else "")
 
 
