@@ -12,7 +12,6 @@ result = state.result()
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     sex = sex_picker(result.data)
     review = review_options.show(result)
-    st.page_link("pages/cause_review.py", label="Review one cause", icon=":material/arrow_forward:")
 
 
 def by_age() -> None:

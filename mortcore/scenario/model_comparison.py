@@ -9,20 +9,13 @@ from mortcore.arrays import Bools, Floats
 from mortcore.data.mortality_data import ALL_CAUSES
 from mortcore.measures.ages import Band, age_index, band_slice
 from mortcore.measures.deviance import deviance_residuals, poisson_deviance
-from mortcore.models.base import Fit
+from mortcore.models.base import Diagnostic, Fit
 from mortcore.models.coda.risk_transfer import risk_transfer
 from mortcore.models.excess.fit import ExcessFit
 from mortcore.models.unmodelled_ages import AllAgesFit
 from mortcore.scenario.bands import band_weights
-from mortcore.scenario.document import Scenario
 from mortcore.scenario.guardrails.warnings import guardrails
 from mortcore.scenario.result import Result
-
-
-def under_model(scenario: Scenario, name: str, judged: bool) -> Scenario:
-    """The scenario under this model, with or without its judgements. Only its own model keeps its settings."""
-    model = scenario.model if name == scenario.model.name else name
-    return scenario.changed(model=model, judgements=scenario.judgements if judged else ())
 
 
 def model_warnings(result: Result) -> list[str]:
@@ -89,6 +82,14 @@ def _misfit(deaths: Floats, expected: Floats, used: Bools) -> tuple[float, float
     return float(poisson_deviance(deaths, expected).sum()), float(
         np.abs(deaths - expected).sum() / deaths.sum()
     )
+
+
+def diagnostics(fit: Fit, sex: str) -> list[Diagnostic]:
+    """The sex's rows of parameters.csv, and then the model's own diagnostics."""
+    table = fit.parameters().rename(columns=str.capitalize).set_index(["Sex", "Cause"]).loc[sex]
+    caption = "Drift and sigma are those of each cause's index, scaled so that its betas sum to 1."
+    parameters = Diagnostic("Parameters", "table", table.dropna(axis=1, how="all"), caption=caption)
+    return [parameters, *fit.diagnostics(fit.data.sex_index(sex))]
 
 
 def residual_table(fit: Fit, sex: str, cause: str) -> pd.DataFrame:

@@ -37,12 +37,19 @@ def picker(data: MortalityData) -> None:
         _control(_CHIEF_SETTING, schema, getattr(model, _CHIEF_SETTING), data)
 
 
+def last_used(name: str) -> Model | None:
+    """The model of this name with the settings that the visitor last gave it on these data; None if unused."""
+    current = state.scenario().model
+    if name == current.name:
+        return current
+    return state.view().get("models", {}).get((name, state.data().fingerprint))
+
+
 def switch(name: str, model: Model | None = None) -> None:
     """Turn to another model. One that was used before has its settings as they were left; a new one is `model`."""
     scenario = state.scenario()
-    left = state.view().setdefault("models", {})
-    left[scenario.model.name, state.data().fingerprint] = scenario.model
-    state.carry_over(scenario.changed(model=left.get((name, state.data().fingerprint), model or name)))
+    state.view().setdefault("models", {})[scenario.model.name, state.data().fingerprint] = scenario.model
+    state.carry_over(scenario.changed(model=last_used(name) or model or name))
 
 
 def settings(data: MortalityData) -> None:

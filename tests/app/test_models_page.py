@@ -6,7 +6,7 @@ from mortcore.errors import ModelError
 from mortcore.models.linear.multinomial import Multinomial
 from tests.made_up import from_rates, trending_rates
 
-TABS = ["Forecasts", "Fit to the past", "Residuals", "Inside a model", "Risk transfer", "Which model to use"]
+TABS = ["Forecasts", "Fit to the past", "Inside a model", "Risk transfer", "Which model to use"]
 DATA = from_rates(trending_rates(shocks=0.02), seed=1, causes=("<b>Heart</b>", "Cancer", "Other"))
 TARGET = {"kind": "improvement", "cause": "Cancer", "rate": 0.2}
 
@@ -35,7 +35,7 @@ def test_each_tab_draws_only_its_own_charts(open_page):
     page = opened(open_page, model="coda-multi")
     counts = {tab: charts(on_tab(page, tab)) for tab in TABS}
     assert counts.pop("Inside a model") >= 5
-    assert list(counts.values()) == [2, 0, 4, 2, 0]
+    assert list(counts.values()) == [2, 4, 2, 0]
 
 
 @pytest.mark.parametrize("data", [DATA.select(ages=(20, 64)), DATA.all_causes().select(sexes=["total"])])
@@ -80,6 +80,14 @@ def test_a_model_can_be_adopted_even_with_none_on_show(open_page):
     on_tab(page, "Which model to use").button(key="models_use:m7").click().run()
     scenario = page.session_state["work"].scenario
     assert (scenario.model.name, scenario.judgements[0].enabled) == ("m7", True)
+
+
+def test_a_model_keeps_the_settings_that_it_was_last_used_with(open_page):
+    page = opened(open_page, model={"name": "lee-carter", "breakpoints": {"Cancer": 2009}})
+    on_tab(page, "Which model to use").button(key="models_use:multinomial").click().run()
+    page.session_state["work"].view["models_one"] = "lee-carter"
+    parameters = on_tab(page, "Inside a model").dataframe[0].value
+    assert parameters.loc["Cancer", "Breakpoint"] == 2009
 
 
 def test_a_runaway_forecast_is_named_with_its_model(open_page):

@@ -6,14 +6,13 @@ import mortcore as mc
 from mortcore.charts.fans import central_lines
 from mortcore.charts.models import expectancy_overlay, flow_chart, residual_maps
 from mortcore.charts.theme import cause_colours
-from mortcore.models.linear.age_period_cohort import Apc, Cbd
+from mortcore.models.linear.age_period_cohort import Cbd
 from mortcore.scenario.model_comparison import (
     common_ages,
     fit_statistics,
     modelled_ages,
     projected_transfer,
     residual_table,
-    under_model,
 )
 from tests.made_up import from_rates, trending_rates
 
@@ -24,15 +23,7 @@ DATA = from_rates(RATES, seed=1)
 
 def results(*names, **settings):
     scenario = mc.Scenario.checked({"paths": 200} | settings)
-    return {name: mc.run(under_model(scenario, name, judged=True), DATA) for name in names}
-
-
-def test_only_the_scenarios_own_model_keeps_its_settings():
-    target = {"kind": "improvement", "cause": "A", "rate": 0.03}
-    scenario = mc.Scenario.checked({"model": {"name": "cbd", "link": "log"}, "judgements": [target]})
-    assert under_model(scenario, "cbd", judged=True) == scenario
-    other = under_model(scenario, "apc", judged=False)
-    assert (other.model, other.judgements) == (Apc(), ())
+    return {name: mc.run(scenario.changed(model=name), DATA) for name in names}
 
 
 def test_modelled_ages_are_seen_through_two_completions():

@@ -6,9 +6,10 @@ from mortcore.errors import MortcoreError
 from mortcore.models.registry import MODEL_NAMES, model_class
 from mortcore.scenario.document import is_judged
 from mortcore.scenario.engine import project
-from mortcore.scenario.model_comparison import model_warnings, under_model
+from mortcore.scenario.model_comparison import model_warnings
 from mortcore.scenario.result import Result
 from pages.parts import state
+from pages.parts.model_controls import last_used
 from pages.parts.text import plain
 from pages.parts.widgets import remembered, sex_picker
 
@@ -33,7 +34,7 @@ def show() -> tuple[dict[str, Result], str]:
             options=MODEL_NAMES,
             format_func=title_of,
             wrap=True,
-            help=f"Your scenario's model, {scenario.model.title}, keeps its settings. The others use their defaults.",
+            help="A model that you have used keeps the settings that you gave it. Others have their defaults.",
         )
         sex = sex_picker(data)
         judged = is_judged(scenario) and remembered(
@@ -49,11 +50,12 @@ def show() -> tuple[dict[str, Result], str]:
 
 
 def _results(names: list[str], judged: bool) -> dict[str, Result]:
+    scenario = state.scenario() if judged else state.scenario().changed(judgements=())
     results = {}
     for number, name in enumerate(names, start=1):
         try:
             with st.spinner(f"Fitting {title_of(name)} ({number} of {len(names)})", show_time=True):
-                results[name] = project(under_model(state.scenario(), name, judged), state.data())
+                results[name] = project(scenario.changed(model=last_used(name) or name), state.data())
         except MortcoreError as error:
             st.warning(f"**{title_of(name)} is left out.** {plain(error)}", icon=":material/block:")
             continue

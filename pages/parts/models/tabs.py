@@ -18,7 +18,13 @@ from mortcore.measures.ages import Band, band_phrase
 from mortcore.measures.life_table import exact_ages
 from mortcore.models.registry import MODEL_NAMES, model_class
 from mortcore.phrases import SEX_PLURAL, at_age, trend_phrase
-from mortcore.scenario.model_comparison import common_ages, fit_statistics, modelled_ages, projected_transfer
+from mortcore.scenario.model_comparison import (
+    common_ages,
+    diagnostics,
+    fit_statistics,
+    modelled_ages,
+    projected_transfer,
+)
 from mortcore.scenario.result import Result
 from mortcore.scenario.trends import projected_trend
 from pages.parts import state
@@ -58,7 +64,6 @@ def show(results: Results, sex: str) -> None:
         {
             "Forecasts": with_results(_forecasts),
             "Fit to the past": with_results(_statistics),
-            "Residuals": with_results(_residuals),
             "Inside a model": with_results(_diagnostics),
             "Risk transfer": with_results(_transfer),
             "Which model to use": _guide,
@@ -160,6 +165,7 @@ def _statistics(results: Results, sex: str) -> None:
         "the modelled ages in the workbench's Settings. A close fit to the past does not make a good "
         "forecast: the Backtest page tests that."
     )
+    _residuals(results, sex)
 
 
 def _residuals(results: Results, sex: str) -> None:
@@ -180,7 +186,7 @@ def _diagnostics(results: Results, sex: str) -> None:
     st.markdown(plain(result.scenario.model.when_to_use))
     if result.fit.notes:
         st.caption(bullets(result.fit.notes))
-    for place, shown in enumerate(result.fit.diagnostics(result.data.sex_index(sex))):
+    for place, shown in enumerate(diagnostics(result.fit, sex)):
         if place % 2 == 0:
             columns = st.columns(2, gap="medium")
         with columns[place % 2]:
