@@ -1,23 +1,19 @@
 """Judgements acting on the central path. Each cause's path is cached, so an edit works out only those it touches."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mortcore.arrays import Floats
-from mortcore.cache import CACHE
 from mortcore.models.base import Fit
 from mortcore.scenario.judgements.averted_deaths import redistribute_averted_deaths
 from mortcore.scenario.judgements.base import Stage
 from mortcore.scenario.judgements.blending import blend, blended_edges, spans_an_edge
 from mortcore.scenario.judgements.order import Placed, blamed
+from mortcore.scenario.judgements.per_fit import cached_for
 from mortcore.scenario.judgements.projection import DriftMove, Projection
-
-# Stands for a fit in the cache's keys, which would otherwise keep it in memory.
-_FIT_KEYS: WeakKeyDictionary[Fit, object] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -31,22 +27,12 @@ class CausePath:
     binding: frozenset[int]
 
 
-def log_baseline(fit: Fit, steps: int) -> Floats:
-    """`fit.log_central(steps)`, cached and read-only."""
-
-    def compute() -> Floats:
-        log_rates = np.array(fit.log_central(steps))
-        log_rates.flags.writeable = False
-        return log_rates
-
-    return CACHE.get("judged", (_FIT_KEYS.setdefault(fit, object()), steps), compute)
-
-
 def act(order: Sequence[Placed], fit: Fit, horizon: int, baseline: Floats, strict: bool = True) -> Projection:
     """The projection once the judgements have acted in this order. See `redistribute_averted_deaths` for `strict`."""
     projection = Projection(fit, horizon, baseline, baseline.copy())
     for cause, own in by_cause(order).items():
-        path = cause_path(own, cause, fit, horizon, baseline)
+        compute = partial(cause_path, own, cause, fit, horizon, baseline)
+        path = cached_for(fit, path_key(own, cause, baseline), compute)
         projection.log_rates[:, cause] = path.log_rates
         projection.noise |= path.noise
         projection.drift_moves += path.drift_moves
@@ -67,15 +53,15 @@ def by_cause(order: Iterable[Placed]) -> dict[int, list[Placed]]:
     return found
 
 
+def path_key(order: Sequence[Placed], cause: int, baseline: Floats) -> Hashable:
+    """All that a `cause_path` depends on, apart from the fit."""
+    return baseline.shape, cause, tuple((placed.number, placed.years, placed.substance) for placed in order)
+
+
 def cause_path(order: Sequence[Placed], cause: int, fit: Fit, horizon: int, baseline: Floats) -> CausePath:
     """One cause under the judgements on it, before any averted deaths pass between causes."""
-    judgements = tuple((placed.number, placed.years, placed.substance) for placed in order)
-    key = (_FIT_KEYS.setdefault(fit, object()), baseline.shape, cause, judgements)
-    return CACHE.get("judged", key, partial(_cause_path, order, cause, fit, horizon, baseline))
-
-
-def _cause_path(order: Sequence[Placed], cause: int, fit: Fit, horizon: int, baseline: Floats) -> CausePath:
-    projection = Projection(fit, horizon, baseline, baseline.copy())
+    projection = Projection(fit, horizon, baseline, np.empty_like(baseline))
+    projection.log_rates[:, cause] = baseline[:, cause]  # no other cause is read
     for sex in range(len(fit.data.sexes)):
         log_rates = projection.log_rates[sex, cause]
         for run in _blended_together([placed for placed in order if sex in placed.sexes], len(log_rates)):

@@ -134,13 +134,12 @@ class Judgement(Scope):
     @property
     def by_drift(self) -> bool:
         """Whether it changes the cause's whole trend, and so moves ages outside its band too."""
-        return getattr(self, "apply", None) == "drift"
+        return False
 
     @property
     def blends(self) -> bool:
-        """Whether it has a blend that can act. A bound on each age would be broken by one."""
-        by_band = getattr(self, "apply", "band") == "band"
-        return self.blend > 0 and by_band and self.stage is not Stage.FAN
+        """Whether it has a blend that can act."""
+        return self.blend > 0 and not self.by_drift and self.stage is not Stage.FAN
 
     @property
     def needs_end(self) -> bool:

@@ -11,7 +11,6 @@ from itertools import pairwise
 import numpy as np
 
 from mortcore.arrays import Floats, Ints
-from mortcore.measures.ages import AgeGroup
 from mortcore.scenario.judgements.base import Stage
 from mortcore.scenario.judgements.order import Placed
 from mortcore.scenario.judgements.projection import Projection
@@ -66,7 +65,7 @@ def blend(projection: Projection, sex: int, cause: int, before: Floats, acted: S
         or edges.keys() & {placed.ages.start, placed.ages.stop}
     ]
     stretches = _stretches(bands, sorted(edges), len(groups))
-    ramps = _ramps(stretches, edges, groups)
+    ramps = _ramps(stretches, edges, projection)
     above = np.array(sorted(edges))
     steps = _steps(before, log_rates, above, is_trend=acted[0].judgement.stage is Stage.TREND)
     weights = projection.weights(sex, None)
@@ -92,9 +91,9 @@ def _stretches(bands: Sequence[Placed], edges: Sequence[int], age_count: int) ->
     return stretches
 
 
-def _ramps(stretches: Sequence[_Stretch], edges: dict[int, int], groups: Sequence[AgeGroup]) -> Floats:
+def _ramps(stretches: Sequence[_Stretch], edges: dict[int, int], projection: Projection) -> Floats:
     """(age, edge): what each age takes of an edge's step. The ages below move up it, and those above move down."""
-    middles = np.array([group.middle for group in groups])
+    groups, middles = projection.fit.data.ages, projection.middle_ages
     ramps = []
     for below, above in pairwise(stretches):
         if (edge := above.ages.start) not in edges:

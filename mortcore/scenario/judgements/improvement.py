@@ -26,6 +26,11 @@ class Improvement(Paced):
     title: ClassVar[str] = "Improvement rate"
     purpose: ClassVar[str] = "Mortality falls, or rises, by so much a year."
 
+    @property
+    def by_drift(self) -> bool:
+        """See `Judgement.by_drift`."""
+        return self.apply == "drift"
+
     def claim(self) -> str:
         """See `Judgement.claim`."""
         pace = f"{'falls' if self.rate > 0 else 'rises'} {percent(abs(self.rate))} a year"

@@ -99,6 +99,16 @@ class Limit(Height):
         return Stage.LIMIT
 
     @property
+    def by_drift(self) -> bool:
+        """See `Judgement.by_drift`."""
+        return self.apply == "drift"
+
+    @property
+    def blends(self) -> bool:
+        """A blend would break a bound on each age."""
+        return self.blend > 0 and self.apply == "band"
+
+    @property
     def needs_end(self) -> bool:
         """See `Judgement.needs_end`."""
         return self.by_drift

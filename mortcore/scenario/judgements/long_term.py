@@ -8,12 +8,12 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from mortcore.arrays import Floats, Ints
-from mortcore.cache import CACHE
 from mortcore.measures.age_mix import age_mix
 from mortcore.measures.closure import fit_split
 from mortcore.models.base import Fit
 from mortcore.scenario.closure_settings import Closure
 from mortcore.scenario.judgements.base import Judgement, Paced, percent
+from mortcore.scenario.judgements.per_fit import cached_for, kept_with
 from mortcore.scenario.judgements.projection import Projection
 from mortcore.scenario.old_ages import age_layout, can_split
 from mortcore.settings import Age, Number, Whole
@@ -79,8 +79,8 @@ class LongTerm(Paced):
             when = f" {self.period()}"
         return f"moves from its current trend to {pace} {speed}{fade}{when}"
 
-    def share_at(self, ages: Floats, fit: Fit | None = None) -> Floats:
-        """The share of `rate` that holds at these exact ages. Given the `fit`, its taper counts if that is kept."""
+    def share_at(self, ages: Floats, fit: Fit) -> Floats:
+        """The share of `rate` that holds at these exact ages. The fit's taper counts if that is kept."""
         points = self._fade(fit)
         if points is None:
             return np.ones(len(ages))
@@ -90,11 +90,11 @@ class LongTerm(Paced):
         """See `Judgement.act`."""
         fit, band = projection.fit, projection.band(self.ages)
         first, last = self.steps(projection)
-        excess = fit.log_excess(last)[sex, cause, band]
+        excess = cached_for(fit, ("excess", last), lambda: fit.log_excess(last))[sex, cause, band]
         trend, now = projection.log_rates[sex, cause, band, : last + 1] - excess, max(first - 1, 1)
         current = np.exp(np.clip(trend[:, now] - trend[:, now - 1], -_STEEPEST, _STEEPEST))[:, None]
         groups, arrived = fit.data.ages[band], self._arrived(last - first + 1)
-        rates = self.rate * self.share_at(np.array([group.middle for group in groups]), fit)
+        rates = self.rate * self.share_at(projection.middle_ages[band], fit)
         long_term = np.outer(1 - rates, np.ones_like(arrived))
         if groups[-1].last is None and self._fades_inside(fit):
             long_term[-1] = self._open_group_ratios(fit, sex, arrived)
@@ -102,18 +102,20 @@ class LongTerm(Paced):
         projection.follow(sex, cause, self.ages, first, changes + np.diff(excess)[:, first - 1 :])
         projection.notes.extend(self._taper_notes(fit, projection.number))
 
-    def _fade(self, fit: Fit | None) -> AgeShares | None:
+    def _fade(self, fit: Fit) -> AgeShares | None:
         """Its own points, or those of the model's taper if it keeps that."""
         if self.age_shares:
             return self.age_shares
         ages = self.fade_ages
-        if ages is None and fit is not None and fit.taper and self.keeps_taper and not self.causes:
+        if ages is None and fit.taper and self.keeps_taper and not self.causes:
             # A rate that is given for the tapered ages alone is meant as it stands.
             ages = fit.taper if self.ages is None or self.ages[0] < fit.taper[0] else None
         return None if ages is None else ((ages[0], 1), (ages[1], 0))
 
     def _fades_inside(self, fit: Fit) -> bool:
-        return self.fade_by_single_age and self._fade(fit) is not None and can_split(fit.data, Closure())
+        if not self.fade_by_single_age or self._fade(fit) is None:
+            return False
+        return kept_with(fit, "can split", lambda: can_split(fit.data, Closure()))
 
     def _arrived(self, count: int) -> Floats:
         """(year): the weight of the long-term rate in each of its first years."""
@@ -129,7 +131,7 @@ class LongTerm(Paced):
 
     def _open_group_ratios(self, fit: Fit, sex: int, arrived: Floats) -> Floats:
         """(year): the open group's rate over the year before's. Its deaths move to the ages that improve least."""
-        ages, deaths = _open_group_deaths(fit, sex)
+        ages, deaths = kept_with(fit, ("open group", sex), lambda: _open_group_deaths(fit, sex))
         changes = self._yearly_changes(fit, ages, arrived)
         so_far = changes.cumsum(axis=1) - changes
         weights = deaths[:, None] * np.exp(so_far - so_far.max(axis=0))
@@ -137,7 +139,7 @@ class LongTerm(Paced):
 
     def _taper_notes(self, fit: Fit, number: int) -> list[str]:
         """What becomes of the model's taper, if a rate for every cause reaches it without a fade of its own."""
-        if fit.taper is None or self.causes or self._fade(None) or not self.rate:
+        if fit.taper is None or self.causes or self.fade_ages or self.age_shares or not self.rate:
             return []
         if self.ages and self.ages[1] is not None and self.ages[1] < fit.taper[0]:
             return []
@@ -174,12 +176,8 @@ def _open_group_deaths(fit: Fit, sex: int) -> tuple[Ints, Floats]:
     They come from the age groups and the default closure, so that rates by cause depend on nothing else.
     """
     data, rates = fit.data, fit.fitted[sex].sum(axis=0)
-
-    def compute() -> tuple[Ints, Floats]:
-        layout, mix = age_layout(data, Closure()), age_mix(data.exposure[sex], data.ages, rates)
-        split = fit_split(layout, mix.table(-1), rates[:, -1:])
-        deaths = (split.exposure[layout.start :] * split.curve)[:, 0]
-        inside = layout.closure_ages >= min(data.ages[-1].first, layout.ages[-1])
-        return layout.closure_ages[inside], deaths[inside]
-
-    return CACHE.get("life table", (data.fingerprint, sex, rates.tobytes(), "open group"), compute)
+    layout, mix = age_layout(data, Closure()), age_mix(data.exposure[sex], data.ages, rates)
+    split = fit_split(layout, mix.table(-1), rates[:, -1:])
+    deaths = (split.exposure[layout.start :] * split.curve)[:, 0]
+    inside = layout.closure_ages >= min(data.ages[-1].first, layout.ages[-1])
+    return layout.closure_ages[inside], deaths[inside]

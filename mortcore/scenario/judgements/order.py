@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import combinations
 
 import numpy as np
@@ -108,11 +108,19 @@ def blamed(number: int, judgement: Judgement) -> Iterator[None]:
 
 def acting_order(judgements: Sequence[Judgement], data: MortalityData, horizon: int) -> list[Placed]:
     """The enabled judgements in the order in which they act on a fit of these data."""
-    return in_acting_order(
-        _placed(number, judgement, data, horizon)
-        for number, judgement in enumerate(judgements, start=1)
-        if judgement.enabled
-    )
+    every_age = range(len(data.ages))
+    rows_of = cache(lambda ages: every_age[band_slice(data.ages, ages)])  # a grid repeats a few bands
+    in_list = []
+    for number, judgement in enumerate(judgements, start=1):
+        if judgement.enabled:
+            with blamed(number, judgement):
+                band, sexes = rows_of(judgement.ages), frozenset(judgement.sex_indices(data))
+                causes = frozenset(judgement.cause_indices(data))
+            years = judgement.span(data.years[-1], LONGEST_HORIZON if judgement.lasts else horizon)
+            in_list.append(
+                Placed(number, judgement, sexes, causes, every_age if judgement.by_drift else band, years)
+            )
+    return in_acting_order(in_list)
 
 
 def in_acting_order(in_list: Iterable[Placed]) -> list[Placed]:
@@ -132,20 +140,6 @@ def in_acting_order(in_list: Iterable[Placed]) -> list[Placed]:
         order.insert(position, new)
         latest_start = max(latest_start, new.years[0])
     return order
-
-
-def _placed(number: int, judgement: Judgement, data: MortalityData, horizon: int) -> Placed:
-    with blamed(number, judgement):
-        every_age = range(len(data.ages))
-        band = every_age[band_slice(data.ages, judgement.ages)]
-        return Placed(
-            number,
-            judgement,
-            frozenset(judgement.sex_indices(data)),
-            frozenset(judgement.cause_indices(data)),
-            every_age if judgement.by_drift else band,
-            judgement.span(data.years[-1], LONGEST_HORIZON if judgement.lasts else horizon),
-        )
 
 
 def overlaps(judgements: Sequence[Judgement], data: MortalityData, horizon: int) -> list[Overlap]:

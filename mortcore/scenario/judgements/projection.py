@@ -1,7 +1,6 @@
 """The central projection while judgements act on it, one after another."""
 
 from dataclasses import dataclass, field
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,8 +9,7 @@ from mortcore.measures.ages import Band, band_slice
 from mortcore.models.base import Fit, TrendIndex
 from mortcore.models.lee_carter.model import LeeCarter
 from mortcore.scenario.bands import band_weights, log_band_rate
-
-_BORROWED_INDICES: WeakKeyDictionary[Fit, TrendIndex] = WeakKeyDictionary()
+from mortcore.scenario.judgements.per_fit import kept_with
 
 
 @dataclass(frozen=True)
@@ -48,20 +46,19 @@ class Projection:
     notes: list[str] = field(default_factory=list)
     binding: set[int] = field(default_factory=set)
     number: int = 0
-    _bands: dict[Band | None, slice] = field(default_factory=dict)
-    _weights: dict[tuple[int, Band | None], Floats] = field(default_factory=dict)
+
+    @property
+    def middle_ages(self) -> Floats:
+        """(age): the middle of each age group."""
+        return kept_with(self.fit, "middles", lambda: np.array([age.middle for age in self.fit.data.ages]))
 
     def band(self, ages: Band | None) -> slice:
         """Where a band stands on the age axis."""
-        if ages not in self._bands:
-            self._bands[ages] = band_slice(self.fit.data.ages, ages)
-        return self._bands[ages]
+        return kept_with(self.fit, ("band", ages), lambda: band_slice(self.fit.data.ages, ages))
 
     def weights(self, sex: int, ages: Band | None) -> Floats:
         """(age) weights of a band's rate."""
-        if (sex, ages) not in self._weights:
-            self._weights[sex, ages] = band_weights(self.fit.data, sex, ages)
-        return self._weights[sex, ages]
+        return kept_with(self.fit, ("weights", sex, ages), lambda: band_weights(self.fit.data, sex, ages))
 
     def log_band(self, sex: int, cause: int, ages: Band | None) -> Floats:
         """(step): the log of a band's rate on the path so far."""
@@ -100,8 +97,6 @@ class Projection:
         self.notes.append(
             "This model has no drift a cause, so a drift target moves each age by its Lee-Carter beta."
         )
-        if self.fit not in _BORROWED_INDICES:
-            index = LeeCarter(breakpoints="none").fit(self.fit.data).index
-            assert index is not None
-            _BORROWED_INDICES[self.fit] = index
-        return _BORROWED_INDICES[self.fit]
+        index = kept_with(self.fit, "index", lambda: LeeCarter(breakpoints="none").fit(self.fit.data).index)
+        assert index is not None
+        return index

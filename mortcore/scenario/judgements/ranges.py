@@ -39,12 +39,12 @@ def identity(judgement: Ranged) -> int:
     return zlib.crc32(f"{judgement.kind} {judgement.scope.model_dump_json(exclude={'years'})}".encode())
 
 
-def path_weights(judgement: Ranged, repeat: int, paths: int, seed: int) -> Floats:
+def path_weights(judgement: Ranged, key: int, repeat: int, paths: int, seed: int) -> Floats:
     """Float32 (variant, path): how much of each variant's change from the central path a path takes.
 
-    `repeat` tells apart judgements of the same identity, unless they are meant to share a draw.
+    `key` is its `identity`. `repeat` tells apart judgements that have the same one, unless they share a draw.
     """
-    stream, scores = (seed, identity(judgement), 0 if judgement.shared_draw else repeat), _scores(judgement)
+    stream, scores = (seed, key, 0 if judgement.shared_draw else repeat), _scores(judgement)
     return CACHE.get(
         "range draws",
         (stream, scores, paths),

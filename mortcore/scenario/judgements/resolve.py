@@ -9,10 +9,11 @@ import numpy as np
 from mortcore.arrays import Floats
 from mortcore.errors import MortcoreError, ScenarioError
 from mortcore.models.base import Fit
-from mortcore.scenario.judgements.acting import act, by_cause, cause_path, log_baseline
+from mortcore.scenario.judgements.acting import act, by_cause, cause_path, path_key
 from mortcore.scenario.judgements.base import LONGEST_HORIZON as LONGEST_HORIZON
 from mortcore.scenario.judgements.base import Judgement, Ranged
 from mortcore.scenario.judgements.order import Placed, acting_order, blamed, in_acting_order
+from mortcore.scenario.judgements.per_fit import cached_for, log_baseline
 from mortcore.scenario.judgements.projection import DriftMove, Projection
 from mortcore.scenario.judgements.ranges import identity, path_weights, variants
 
@@ -110,34 +111,55 @@ def _baseline(order: Sequence[Placed], fit: Fit, horizon: int) -> Floats:
 
 def _spreads(order: Sequence[Placed], central: Projection, paths: int, seed: int) -> Iterator[Spread]:
     """For each range, everything is worked out again at values across it, so that overlaps hold in the fan too."""
-    fit, horizon, baseline = central.fit, central.horizon, central.baseline
     linked, on_cause = any(placed.judgement.passes_deaths for placed in order), by_cause(order)
-
-    def changes(variant: Placed) -> dict[int, Floats]:
-        def varied(judgements: Sequence[Placed]) -> list[Placed]:
-            return [variant if placed.number == variant.number else placed for placed in judgements]
-
-        if linked:
-            log_rates = act(varied(order), fit, horizon, baseline, strict=False).log_rates
-            moved = dict(enumerate(log_rates.swapaxes(0, 1)))
-        else:
-            moved = {
-                c: cause_path(varied(on_cause[c]), c, fit, horizon, baseline).log_rates
-                for c in variant.causes
-            }
-        shown = np.s_[: horizon + 1]
-        return {c: path[..., shown] - central.log_rates[:, c, :, shown] for c, path in moved.items()}
-
     seen: Counter[int] = Counter()
     for ranged in order:
         judgement = ranged.judgement
         if not isinstance(judgement, Ranged) or judgement.ends in (None, (judgement.value,) * 2):
             continue
         try:
-            found = [changes(replace(ranged, judgement=variant)) for variant in variants(judgement)]
+            if linked:
+                loadings = _loadings_of_every_cause(order, ranged, central)
+            else:
+                loadings = {c: _loadings(on_cause[c], ranged, c, central) for c in ranged.causes}
         except ScenarioError as error:
             raise ScenarioError(f"The range of judgement {ranged.number} reaches too far. {error}") from None
-        loadings = {c: np.stack([each[c] for each in found], axis=-1, dtype=np.float32) for c in found[0]}
         stream = identity(judgement)
         seen[stream] += 1
-        yield Spread(loadings, path_weights(judgement, seen[stream], paths, seed))
+        yield Spread(
+            {cause: changes[:, :, : central.horizon + 1] for cause, changes in loadings.items()},
+            path_weights(judgement, stream, seen[stream], paths, seed),
+        )
+
+
+def _across_range(order: Sequence[Placed], ranged: Placed) -> Iterator[list[Placed]]:
+    """The judgements, with each variant of the ranged one in turn in its place."""
+    assert isinstance(ranged.judgement, Ranged)
+    for variant in variants(ranged.judgement):
+        yield [replace(ranged, judgement=variant) if placed is ranged else placed for placed in order]
+
+
+def _loadings(own: Sequence[Placed], ranged: Placed, cause: int, central: Projection) -> Floats:
+    """Float32 (sex, age, step, variant): how far each variant moves a cause, given the judgements on that cause."""
+
+    def compute() -> Floats:
+        changes = [
+            cause_path(varied, cause, central.fit, central.horizon, central.baseline).log_rates
+            - central.log_rates[:, cause]
+            for varied in _across_range(own, ranged)
+        ]
+        return np.stack(changes, axis=-1, dtype=np.float32)
+
+    return cached_for(central.fit, (path_key(own, cause, central.baseline), ranged.number), compute)
+
+
+def _loadings_of_every_cause(
+    order: Sequence[Placed], ranged: Placed, central: Projection
+) -> dict[int, Floats]:
+    """Like `_loadings`, by cause, for when averted deaths pass between causes."""
+    changes = [
+        act(varied, central.fit, central.horizon, central.baseline, strict=False).log_rates
+        - central.log_rates
+        for varied in _across_range(order, ranged)
+    ]
+    return dict(enumerate(np.stack(changes, axis=-1, dtype=np.float32).swapaxes(0, 1)))
