@@ -6,25 +6,23 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
 
 from mortcore.basis.cells import Cell, Grid, age_rows
 from mortcore.data.mortality_data import MortalityData
 from mortcore.data.parsing.age_labels import parse_age
-from mortcore.data.parsing.encodings import as_utf8
+from mortcore.data.parsing.files import in_memory
+from mortcore.data.parsing.labels import guarded
+from mortcore.data.parsing.numbers import parse_number
+from mortcore.data.parsing.sheets import Rows, is_workbook, likely_separator, padded, sheets_in, split_rows
 from mortcore.data.parsing.table import Unreadable
-from mortcore.data.parsing.workbooks import shown_percentage
 from mortcore.errors import DataError
 from mortcore.measures.ages import AgeGroup, Band, band_phrase
 from mortcore.phrases import counted, listed
 
 LARGEST_FILE = 2_000_000
 _MOST_ROWS, _MOST_COLUMNS = 1000, 150
-_STEEPEST_PERCENT = 50
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_STEEPEST = 0.5
 _LIKE_A_FRACTION = 0.001  # a whole block under 0.1% a year was probably written as fractions
-
-Rows = list[list[str]]
 
 
 @dataclass
@@ -55,20 +53,15 @@ class Entry:
 
 def parse_rate(text: str) -> float | None:
     """A yearly fraction from '1.5', '1,5' or '1.5%'; None from an empty cell or a dash."""
-    plain = unicodedata.normalize("NFKC", text).translate(str.maketrans("−–—", "---", "\u200b\ufeff"))
-    plain = re.sub(r'^=?"(.*)"$', r"\1", plain.strip().lstrip("'")).strip()
-    if plain in ("", "-"):
+    if re.fullmatch(r"""[\s\u200b\ufeff'="]*[-−–—]?[\s"]*""", text):
         return None
-    plain = re.sub(r"^\((.*)\)$|^(.*)-$", r"-\1\2", plain)  # as accountants write a negative number
-    plain = re.sub(r"^([+-])\s+", r"\1", plain.removesuffix("%").strip())
-    if not _NUMBER.fullmatch(plain):
+    if (rate := parse_number(text, in_percent=True)) is None:
         raise DataError(f"'{text.strip()[:40]}' is not a number. Write % a year, such as 1.5, 1,5 or 1.5%.")
-    percent = float(plain.replace(",", "."))
-    if abs(percent) > _STEEPEST_PERCENT:
+    if abs(rate) > _STEEPEST:
         raise DataError(
-            f"{percent:g}% a year is past the grid's limit of {_STEEPEST_PERCENT}%. Write 1.5 for 1.5% a year."
+            f"{rate * 100:g}% a year is past the grid's limit of {_STEEPEST:.0%}. Write 1.5 for 1.5% a year."
         )
-    return round(percent / 100, 14) + 0.0
+    return rate
 
 
 def rate_text(rates: Sequence[float | None]) -> str:
@@ -85,23 +78,34 @@ def grid_csv(grid: Grid, corner: Cell, bands: Sequence[Band]) -> str:
     writer.writerow(["Cause", *(f"Ages {AgeGroup(*band)}" for band in bands)])
     for cause in grid.data.causes:
         rates = [rate_text(grid.rates(replace(corner, cause=cause, band=band))) for band in bands]
-        writer.writerow([_not_a_formula(cause), *(_not_a_formula(r) if "/" in r else r for r in rates)])
+        writer.writerow([guarded(cause), *(guarded(r) if "/" in r else r for r in rates)])
     return text.getvalue()
 
 
 def pasted_rows(text: str) -> Rows:
     """The cells of a clipboard. Commas there are decimal marks, never separators."""
-    return _split(text.rstrip("\r\n") if "\t" in text else text.removesuffix("\n"), _separator(text, "\t;"))
+    text = text.rstrip("\r\n") if "\t" in text else text.removesuffix("\n")
+    rows = [row or [""] for row in split_rows("The pasted text", text, likely_separator(text, "\t;"))]
+    return _within_limit(rows or [[""]])
 
 
-def file_rows(name: str, content: bytes) -> Rows:
+def _file_rows(name: str, content: bytes) -> Rows:
     """The cells of a CSV file, or of a workbook's first sheet that has any."""
     if len(content) > LARGEST_FILE:
         raise DataError(f"{name} is too large to be a grid. Save the grid's sheet alone, as CSV.")
-    if content.startswith(b"PK\x03\x04"):
-        return _workbook_rows(name, content)
-    text = as_utf8(name, content, None)[0].decode()
-    return _split(text, _separator(text, "\t;|,"))
+    file = in_memory(name, content)
+    sheets = sheets_in(file, percent_signs=True).values()
+    rows = _within_limit(next((rows for rows in sheets if any(map(any, rows))), []))
+    # A workbook leaves out the empty cells at the end of a row, which clear rates like any others.
+    return [padded(row, _MOST_COLUMNS) for row in rows] if is_workbook(file) else rows
+
+
+def _within_limit(rows: Rows) -> Rows:
+    if any(map(any, rows[_MOST_ROWS:])):
+        raise DataError(
+            f"This has over {_MOST_ROWS:,} rows, and a grid has one a cause. Take the grid alone."
+        )
+    return rows[:_MOST_ROWS]
 
 
 def read_block(rows: Rows, corner: Cell, bands: Sequence[Band], data: MortalityData) -> Entry:
@@ -116,7 +120,9 @@ def read_block(rows: Rows, corner: Cell, bands: Sequence[Band], data: MortalityD
         columns = _header_bands(rows[header - 1], name_column, data)
         width = max(column for column, text in enumerate(rows[header - 1]) if text.strip()) + 1
         rows, entry.bands = rows[header:], list(columns.values())
-        if wide := next((row for row in rows if any(map(_NUMBER.match, row[width:]))), None):
+        if wide := next(
+            (row for row in rows if any(re.match(r"[-+.,]*\d", text) for text in row[width:])), None
+        ):
             raise DataError(
                 f"The row '{wide[0][:60]}' has more cells than there are headings. If commas both part the cells "
                 "and mark decimals, save the file with semicolons."
@@ -140,7 +146,7 @@ def read_block(rows: Rows, corner: Cell, bands: Sequence[Band], data: MortalityD
 
 def read_file(name: str, content: bytes, corner: Cell, bands: Sequence[Band], data: MortalityData) -> Entry:
     """A file's grid, which must name its causes and its bands."""
-    rows, names = file_rows(name, content), set(map(_folded, data.causes))
+    rows, names = _file_rows(name, content), set(map(_folded, data.causes))
     remedy = (
         "Put causes down the first column and ages such as 65-84 along the top, as in the grid's download."
     )
@@ -152,55 +158,13 @@ def read_file(name: str, content: bytes, corner: Cell, bands: Sequence[Band], da
     return entry
 
 
-def _not_a_formula(text: str) -> str:
-    return f"'{text}" if re.match(r"[=+\-@\t\r]", text) else text
-
-
 def _folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().strip().lstrip("'").split())
 
 
-def _separator(text: str, candidates: str) -> str:
-    unquoted = re.sub(r'"[^"]*"', "", text).splitlines()
-    lines = {mark: sum(mark in line for line in unquoted) for mark in candidates}
-    return next(mark for mark in candidates if 2 * lines[mark] >= max(lines.values()))
-
-
-def _split(text: str, separator: str) -> Rows:
-    try:
-        reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
-        rows = [row or [""] for row in islice(reader, _MOST_ROWS + 1)]
-    except csv.Error as error:
-        raise DataError(f"This is not a table ({error}). Copy the cells from a spreadsheet.") from None
-    if len(rows) > _MOST_ROWS:
-        raise DataError(
-            f"This has over {_MOST_ROWS:,} rows, and a grid has one a cause. Take the grid alone."
-        )
-    return rows or [[""]]
-
-
-def _workbook_rows(name: str, content: bytes) -> Rows:
-    from openpyxl import load_workbook
-
-    def text(value: object, number_format: str | None) -> str:
-        if shown := shown_percentage(value, number_format):
-            return shown
-        return "" if value is None else str(value)
-
-    try:
-        for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True):
-            cells = sheet.iter_rows(max_row=_MOST_ROWS, max_col=_MOST_COLUMNS)
-            rows = [[text(cell.value, cell.number_format) for cell in row] for row in cells]
-            if any(map(any, rows)):
-                return rows
-    except Exception as error:  # openpyxl names no errors of its own for a damaged file
-        raise DataError(f"{name} cannot be opened as a workbook. Save it again as .xlsx or CSV.") from error
-    return []
-
-
 def _band(text: str) -> Band | None:
-    """The ages that a heading names. A bare number is a rate, not an age."""
-    if _NUMBER.fullmatch(text.strip().removesuffix("%").replace("−", "-")) or not text.strip():
+    """The ages that a heading names. A bare number is a rate, but '85-' is 85 and over."""
+    if not text.strip() or (parse_number(text) is not None and not text.strip().endswith("-")):
         return None
     try:
         age = parse_age(text.strip())

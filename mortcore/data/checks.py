@@ -18,15 +18,7 @@ _BREAK, _UNUSUAL = 0.10, 5.0
 
 def check(data: MortalityData) -> list[Finding]:
     """Implausible rates, gaps, absent exposures, partial years, likely coding breaks and pandemic years."""
-    checks = (
-        implausible,
-        _gaps,
-        _no_exposure,
-        _no_old_ages,
-        _partial_year,
-        _coding_breaks,
-        _pandemic,
-    )
+    checks = (implausible, _gaps, _no_exposure, _no_old_ages, _partial_year, _coding_breaks, _pandemic)
     return [finding for one in checks for finding in one(data)]
 
 

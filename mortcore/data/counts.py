@@ -75,6 +75,11 @@ class Counts:
         return listed(self.files, 2)
 
     @property
+    def has_all_ages(self) -> bool:
+        """Whether the ages run from birth to an open group."""
+        return self.ages[0].first == 0 and self.ages[-1].last is None
+
+    @property
     def given(self) -> Bools:
         """(sex, cause, age, year): the cells of known age that are not missing."""
         return ~np.isnan(self.low[:, :, KNOWN_AGES])
@@ -91,6 +96,10 @@ class Counts:
     def holding(self, values: Floats) -> Self:
         """The same labels on exact values (sex, cause, age + 2, year)."""
         return replace(self, low=values, high=values)
+
+    def bounded(self, cells: Bools, least: float, most: float) -> Self:
+        """The same counts with this range in some cells."""
+        return replace(self, low=np.where(cells, least, self.low), high=np.where(cells, most, self.high))
 
     def on(
         self,
@@ -122,8 +131,8 @@ class Counts:
 
         low = moved(self.low)
         high = low if self.high is self.low else moved(self.high)
-        to = replace(to, single_ages=None)
-        return replace(to, low=low, high=high, imputed=None if self.imputed is None else moved(self.imputed))
+        imputed = None if self.imputed is None else moved(self.imputed)
+        return replace(to, low=low, high=high, imputed=imputed, single_ages=None)
 
 
 def refuse_too_many_cells(name: str, sexes: int, causes: int, ages: int, years: int) -> None:
@@ -139,6 +148,11 @@ def end(group: AgeGroup) -> int:
     return NO_END if group.last is None else group.last + 1
 
 
+def is_inside(part: AgeGroup, whole: AgeGroup) -> bool:
+    """Whether every age of one group is in another."""
+    return whole.first <= part.first and end(part) <= end(whole)
+
+
 def common_ages(groups: Iterable[AgeGroup]) -> tuple[AgeGroup, ...]:
     """The finest consecutive groups that cut through none of these."""
     spans = {(group.first, end(group)) for group in groups}
@@ -150,7 +164,7 @@ def add_ages(values: Floats, held: Sequence[AgeGroup], wanted: Sequence[AgeGroup
     """Sum the third axis from disjoint groups into wider ones; NaN where they do not fill a group."""
     summed = np.full((*values.shape[:2], len(wanted), *values.shape[3:]), np.nan)
     for place, group in enumerate(wanted):
-        inside = [i for i, part in enumerate(held) if group.first <= part.first and end(part) <= end(group)]
+        inside = [i for i, part in enumerate(held) if is_inside(part, group)]
         if sum(end(held[i]) - held[i].first for i in inside) == end(group) - group.first:
             summed[:, :, place] = values[:, :, inside].sum(axis=2)
     return summed

@@ -212,7 +212,8 @@ class MortalityData:
             cells[:, covid][..., early] = 0
             return cells
 
-        return replace(self, deaths=moved(self.deaths), imputed=self._imputed(moved))
+        imputed = None if self.imputed is None else moved(self.imputed)
+        return replace(self, deaths=moved(self.deaths), imputed=imputed)
 
     def regroup(self, groups: Mapping[str, Sequence[str]]) -> Self:
         """Add up the named causes of each group; any cause left out joins a remainder.
@@ -229,15 +230,8 @@ class MortalityData:
             notes.append(f"'{REMAINDER}' holds {listed(self.causes[index] for index in rest)}.")
         members = {name: indices for name, indices in members.items() if indices}
         codes = {name: [self.icd.get(self.causes[i], "") for i in group] for name, group in members.items()}
-        return replace(
-            self,
-            deaths=np.stack([self.deaths[:, indices].sum(axis=1) for indices in members.values()], axis=1),
-            missing=np.stack([self.missing[:, indices].any(axis=1) for indices in members.values()], axis=1),
-            imputed=self._imputed(
-                lambda cells: np.stack(
-                    [cells[:, indices].any(axis=1) for indices in members.values()], axis=1
-                )
-            ),
+        return self._recut(
+            lambda cells: np.stack([cells[:, indices].sum(axis=1) for indices in members.values()], axis=1),
             causes=tuple(members),
             icd={name: joined for name, ranges in codes.items() if (joined := joined_codes(ranges))},
         ).noted(*notes)
@@ -278,22 +272,24 @@ class MortalityData:
             data = data._with_open_age(open_age)
         if ages is not None:
             band = band_slice(data.ages, ages)
-            data = replace(
-                data,
-                deaths=data.deaths[:, :, band],
-                exposure=data.exposure[:, band],
-                missing=data.missing[:, :, band],
-                imputed=data._imputed(lambda cells: cells[:, :, band]),
-                ages=data.ages[band],
+            data = data._recut(
+                lambda cells: cells[:, :, band], exposure=data.exposure[:, band], ages=data.ages[band]
             )
         if exclude_years is not None:
             excluded = set(exclude_years)
             data = replace(data, excluded_years=tuple(year for year in data.years if year in excluded))
         return data
 
-    def _imputed(self, reshape: Callable[[Bools], Bools]) -> Bools | None:
-        """The mask of imputed cells on new axes, if there is one."""
-        return None if self.imputed is None else reshape(self.imputed)
+    def _recut(
+        self, cut: Callable[[NDArray[Any]], NDArray[Any]], *, past_extinct: bool = False, **changes: Any
+    ) -> Self:
+        """The data after one slice or sum of the deaths and their masks. A sum of masks is true if any part is.
+
+        With `past_extinct`, a cell that is missing only because nobody is left does not make its sum missing.
+        """
+        missing = self.missing & ~self.extinct()[:, None] if past_extinct else self.missing
+        imputed = None if self.imputed is None else cut(self.imputed)
+        return replace(self, deaths=cut(self.deaths), missing=cut(missing), imputed=imputed, **changes)
 
     def _with_years(self, first: int, last: int) -> Self:
         if not self.years[0] <= first <= last <= self.years[-1]:
@@ -303,12 +299,9 @@ class MortalityData:
             )
         kept = slice(first - self.years[0], last - self.years[0] + 1)
         single = self.single_age_exposure
-        return replace(
-            self,
-            deaths=self.deaths[..., kept],
+        return self._recut(
+            lambda cells: cells[..., kept],
             exposure=self.exposure[..., kept],
-            missing=self.missing[..., kept],
-            imputed=self._imputed(lambda cells: cells[..., kept]),
             years=self.years[kept],
             excluded_years=tuple(year for year in self.excluded_years if first <= year <= last),
             single_age_exposure=None if single is None else single[..., kept],
@@ -324,14 +317,10 @@ class MortalityData:
             rows = [[index] for index in sorted({self.sex_index(sex) for sex in sexes})]
             kept = tuple(self.sexes[row[0]] for row in rows)
         single = self.single_age_exposure
-        # Where a sex has no exposure at an age, nobody is left there: the other sex is the total.
-        unknown = self.missing & ~self.extinct()[:, None]
-        return replace(
-            self,
-            deaths=self.deaths[rows].sum(axis=1),
+        return self._recut(
+            lambda cells: cells[rows].sum(axis=1),
+            past_extinct=True,
             exposure=self.exposure[rows].sum(axis=1),
-            missing=np.logical_or.reduce(unknown[rows], axis=1),
-            imputed=self._imputed(lambda cells: np.logical_or.reduce(cells[rows], axis=1)),
             sexes=kept,
             single_age_exposure=None if single is None else single[rows].sum(axis=1),
         )
@@ -354,13 +343,10 @@ class MortalityData:
         if single is None and open_age < top.first and open_age <= _OLDEST_WIDE_OPEN_AGE:
             # The life table needs the mix of ages inside a wide open group, which the finer groups tell.
             single = ungrouped_exposure(self.exposure, self.ages)
-        unknown = self.missing & ~self.extinct()[:, None]
-        return replace(
-            self,
-            deaths=np.add.reduceat(self.deaths, edges, axis=2),
+        return self._recut(
+            lambda cells: np.add.reduceat(cells, edges, axis=2),
+            past_extinct=True,
             exposure=np.add.reduceat(self.exposure, edges, axis=1),
-            missing=np.logical_or.reduceat(unknown, edges, axis=2),
-            imputed=self._imputed(lambda cells: np.logical_or.reduceat(cells, edges, axis=2)),
             ages=(*self.ages[:start], AgeGroup(open_age, None)),
             single_age_exposure=single,
         )

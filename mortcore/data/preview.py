@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from mortcore.data.parsing.files import Given, open_files
+from mortcore.data.parsing.sheets import padded
 from mortcore.data.parsing.table import Table
 from mortcore.data.readers.own.fields import column_names
 from mortcore.data.readers.own.roles import find_layout
@@ -68,7 +69,7 @@ def _preview(file: str, table: Table, request: Request) -> Preview:
         roles, wide = {role: field.name for role, field in layout.roles.items()}, bool(layout.across)
     width = min(max(map(len, table.top)), _COLUMNS)
     cells = pd.DataFrame(
-        [[*row, *[""] * width][:width] for row in table.top],
+        [padded(row, width) for row in table.top],
         index=pd.RangeIndex(1, len(table.top) + 1, name="Line"),
         columns=[str(at + 1) for at in range(width)],
     )

@@ -20,12 +20,9 @@ from mortcore.data.readers.own.fields import column_names
 from mortcore.data.readers.own.roles import find_layout
 from mortcore.data.readers.own.rows import joined_sheets
 from mortcore.data.report import Report
-from mortcore.data.request import HEADER_LINES, NotAsked, NothingToRead, PopulationNeeded, Request
+from mortcore.data.request import HEADER_LINES, NotAsked, NothingToRead, PopulationNeeded, Progress, Request
 from mortcore.data.terms import recorded_download, terms_of
 from mortcore.errors import DataError, choices
-
-Progress = Callable[[float, str], object]
-"""Told the share that is done, from 0 to 1, and what comes next."""
 
 # A format has `recognises(table)` and `read(table, request)`. What none recognises is a user's own table.
 _FORMATS = (who, hcd, hmd, wonder, eurostat, gbd)
@@ -63,9 +60,8 @@ def read(
         name: [str(values)] if isinstance(values, str | int) else [*map(str, values)]
         for name, values in (only or {}).items()
     }
-    return load(files, Request(population or None, columns or {}, years, splice, encoding, decimal, chosen))[
-        0
-    ]
+    request = Request(population or None, columns or {}, years, splice, encoding, decimal, chosen)
+    return load(files, request)[0]
 
 
 def load(
@@ -224,10 +220,8 @@ class _Reader:
             except NothingToRead as reason:
                 reasons.append(reason)
         if not found:
-            raise (
-                reasons[0]
-                if reasons
-                else NothingToRead(f"{file.name} holds only names of causes. Add the deaths.")
+            raise next(
+                iter(reasons), NothingToRead(f"{file.name} holds only names of causes. Add the deaths.")
             )
         self.passed_over += [f"Not used: {reason}" for reason in reasons]
         return found

@@ -54,11 +54,7 @@ class Report:
 
 
 def make_report(
-    parts: Sequence[Counts],
-    deaths: Counts,
-    stated: StatedTotals,
-    data: MortalityData,
-    notes: Sequence[str],
+    parts: Sequence[Counts], deaths: Counts, stated: StatedTotals, data: MortalityData, notes: Sequence[str]
 ) -> Report:
     """The report, ending with a note that holds the deaths read against the files' own totals."""
     totals = pd.DataFrame({"Year": data.years})

@@ -1,10 +1,13 @@
 """What the user can say about their files, and the errors that ask them to."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from mortcore.errors import DataError
+
+Progress = Callable[[float, str], object]
+"""Told the share that is done, from 0 to 1, and what is happening."""
 
 HEADER_LINES = "headers"
 """Stands among the roles in `columns` for the lines that a table's headers are on."""

@@ -1,7 +1,5 @@
 """The spreadsheet on which experts give their opinions: writing the template, and reading it back."""
 
-import csv
-import datetime
 import io
 import json
 import math
@@ -9,10 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from mortcore.data.mortality_data import ALL_CAUSES, MortalityData
-from mortcore.data.parsing.encodings import as_utf8
-from mortcore.data.parsing.files import File, Given, is_workbook, open_files
+from mortcore.data.parsing.files import File, Given, open_files
 from mortcore.data.parsing.labels import sex_named
-from mortcore.data.parsing.workbooks import shown_percentage
+from mortcore.data.parsing.numbers import parse_number
+from mortcore.data.parsing.sheets import sheets_in
 from mortcore.errors import MortcoreError, ScenarioError
 from mortcore.measures.ages import band_slice
 from mortcore.scenario.judgements.scope import EVERY_CAUSE
@@ -29,7 +27,7 @@ _COLUMNS = ("Expert", *_QUESTION, *_ANCHORS, *_ESTIMATES.values(), "Reason", "Da
 # A sheet with a question about an effect or a driver has these too.
 _WORDING, _DETAILS = "Question", "Details (leave as they are)"
 _WIDTHS = {_WORDING: 70, "Expert": 18, "Cause": 26, "Reason": 50, "Date": 12} | dict.fromkeys(_ANCHORS, 28)
-_MOST_ROWS, _MOST_COLUMNS, _MOST_FAULTS = 5000, 40, 5
+_MOST_ROWS, _MOST_FAULTS = 5000, 5
 _GUIDE = (
     "How fast will mortality from each cause improve? Fill in the shaded cells of the questions that you can judge.",
     "Give the average change in % a year: 2 means that death rates fall 2% a year, and -1 that they rise 1% a year.",
@@ -151,7 +149,9 @@ def _answered_rows(file: File) -> Iterator[tuple[int, dict[str, str]]]:
     header: list[str] = []
     # "Low" will do for "Low (% a year)".
     names = {name.split(" (")[0].casefold(): name for name in (*_COLUMNS, _WORDING, _DETAILS)}
-    for line, row in enumerate(_workbook_rows(file) if is_workbook(file) else _text_rows(file), start=1):
+    sheets = sheets_in(file, percent_signs=True)
+    for line, written in enumerate(sheets.get("Opinions") or next(iter(sheets.values()), []), start=1):
+        row = [cell.strip() for cell in written]
         if line > _MOST_ROWS and any(row):
             raise ScenarioError(
                 f"{file.name} has more than {_MOST_ROWS:,} rows. Upload the filled-in template."
@@ -170,39 +170,6 @@ def _answered_rows(file: File) -> Iterator[tuple[int, dict[str, str]]]:
         )
 
 
-def _workbook_rows(file: File) -> list[list[str]]:
-    import openpyxl
-
-    content = io.BytesIO(file.read())
-    try:
-        book = openpyxl.load_workbook(content, read_only=True, data_only=True)
-        sheet = book["Opinions"] if "Opinions" in book.sheetnames else book.worksheets[0]
-        return [[_text(cell) for cell in row] for row in sheet.iter_rows(1, _MOST_ROWS + 1, 1, _MOST_COLUMNS)]
-    except Exception:  # openpyxl raises many kinds for a damaged file
-        raise ScenarioError(
-            f"{file.name} is damaged. Open it in a spreadsheet program and save it again."
-        ) from None
-
-
-def _text(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, datetime.datetime):
-        return value.date().isoformat()
-    if shown := shown_percentage(value, cell.number_format):
-        return f"{shown}%"
-    return "" if value is None else str(value).strip()
-
-
-def _text_rows(file: File) -> list[list[str]]:
-    text = as_utf8(file.name, file.read(), None)[0].decode("utf-8-sig")
-    header = next((line for line in text.splitlines() if "expert" in line.casefold()), "")
-    try:
-        rows = csv.reader(io.StringIO(text, newline=""), delimiter=max(",;\t", key=header.count))
-        return [[cell.strip() for cell in row] for row in rows]
-    except csv.Error:
-        raise ScenarioError(f"{file.name} is neither a workbook nor CSV. Save it as .xlsx.") from None
-
-
 def _opinion(cells: dict[str, str], data: MortalityData) -> Opinion:
     values: dict[str, Any] = _details(cells) | {
         "expert": cells["Expert"],
@@ -210,9 +177,9 @@ def _opinion(cells: dict[str, str], data: MortalityData) -> Opinion:
         "date": cells["Date"] or None,
     }
     for field, column in _ESTIMATES.items():
-        if (number := _number(cells, column)) is None or abs(number) > 100:
+        if (number := _number(cells, column, in_percent=True)) is None or abs(number) > 1:
             raise ScenarioError(f"'{column}' needs a number between -100 and 100, such as 2 for 2%.")
-        values[field] = round(number / 100, 12)
+        values[field] = round(number, 12)
     if (weight := _number(cells, "Weight")) is not None:
         values["weight"] = weight
     if cells["Sex"].casefold() not in ("", "each", "both"):
@@ -234,9 +201,9 @@ def _opinion(cells: dict[str, str], data: MortalityData) -> Opinion:
     return opinion
 
 
-def _number(cells: dict[str, str], column: str) -> float | None:
-    text = cells[column].rstrip("%+ ").replace(",", ".").replace("−", "-")
-    try:
-        return float(text) if text else None
-    except ValueError:
-        raise ScenarioError(f"'{cells[column][:40]}' under '{column}' is not a number. Correct it.") from None
+def _number(cells: dict[str, str], column: str, in_percent: bool = False) -> float | None:
+    if not cells[column]:
+        return None
+    if (number := parse_number(cells[column].removesuffix("+"), in_percent=in_percent)) is None:
+        raise ScenarioError(f"'{cells[column][:40]}' under '{column}' is not a number. Correct it.")
+    return number

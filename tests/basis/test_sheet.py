@@ -131,7 +131,7 @@ def test_a_workbook_s_cells_count_as_they_are_shown():
         (b"", "names none of the causes"),
         (b"Heart,1,2,3\n", "no row of age bands"),
         (b"Cause,0-64,65+\nHeart,1,5,2,5\n", "more cells than"),
-        (b"PK\x03\x04 torn", "cannot be opened as a workbook"),
+        (b"PK\x03\x04 torn", "is damaged"),
         (b"x" * 2_000_001, "too large"),
     ],
     ids=lambda value: str(value)[:20],

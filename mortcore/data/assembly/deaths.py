@@ -10,8 +10,7 @@ import numpy as np
 from mortcore.data.assembly.merging import Disagreement, merged, overlaid
 from mortcore.data.assembly.partition import disjoint_deaths
 from mortcore.data.assembly.splicing import spliced
-from mortcore.data.causes.icd import parse_codes, union
-from mortcore.data.causes.lists import ALL_CAUSES, covers_all_deaths, is_covid
+from mortcore.data.causes.lists import ALL_CAUSES, is_covid, ranges_cover_all_deaths
 from mortcore.data.counts import KNOWN_AGES, OWN_TABLE, Counts, common_ages, end
 from mortcore.data.report import StatedTotals
 from mortcore.data.request import Caution
@@ -71,7 +70,9 @@ def _by_list(parts: Sequence[Counts], splice: int | None) -> list[Counts]:
         try:
             whole = merged(alike)
             _refuse_mixed_lists(alike)
-            series.append(_no_longer_a_selection(whole) if len(alike) > 1 else whole)
+            # Exports of a few causes each can together hold them all.
+            complete = len(alike) > 1 and ranges_cover_all_deaths(whole.icd)
+            series.append(replace(whole, selection=whole.selection and not complete))
         except Disagreement:
             if splice is None and alike[0].kind == "deaths" and not _different_lists(alike):
                 raise
@@ -81,12 +82,8 @@ def _by_list(parts: Sequence[Counts], splice: int | None) -> list[Counts]:
 
 def _different_lists(parts: Sequence[Counts]) -> bool:
     """Own tables that each hold all deaths, as their ICD codes show, under different causes."""
-    whole = [
-        p
-        for p in parts
-        if p.source == OWN_TABLE and covers_all_deaths(union(map(parse_codes, p.icd.values())))
-    ]
-    return len(whole) == len(parts) and len({frozenset(part.icd.values()) for part in whole}) > 1
+    whole = all(part.source == OWN_TABLE and ranges_cover_all_deaths(part.icd) for part in parts)
+    return whole and len({frozenset(part.icd.values()) for part in parts}) > 1
 
 
 def _refuse_mixed_lists(parts: Sequence[Counts]) -> None:
@@ -120,12 +117,6 @@ def _deaths_by_year(part: Counts) -> dict[int, float]:
     causes = [cause != ALL_CAUSES for cause in part.causes]
     totals = np.nansum(part.low[:, causes, KNOWN_AGES], axis=(0, 1, 2))
     return {year: total for year, total in zip(part.years, totals, strict=True) if total}
-
-
-def _no_longer_a_selection(counts: Counts) -> Counts:
-    """Exports of a few causes each can together hold them all."""
-    whole = covers_all_deaths(union(map(parse_codes, counts.icd.values())))
-    return replace(counts, selection=counts.selection and not whole)
 
 
 def _with_totals(counts: Counts, totals: Sequence[Counts]) -> Counts:

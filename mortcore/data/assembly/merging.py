@@ -1,19 +1,19 @@
 """Files of one kind and one cause list as one set of counts: consecutive years, one sex each, or repeats."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from mortcore.data.causes.lists import is_covid
-from mortcore.data.counts import Counts, common_ages, end
+from mortcore.data.causes.lists import COVID_FROM, is_covid
+from mortcore.data.counts import KNOWN_AGES, Counts, common_ages, end
 from mortcore.data.request import Caution
 from mortcore.data.tabulation.cells import SEX_ORDER
 from mortcore.errors import DataError
 from mortcore.phrases import listed, year_spans
 
-# How far two files may differ, as a share of a year's total, and still be the same figures revised.
 _PLURAL = {"deaths": "deaths", "rates": "rates", "exposure": "exposures"}
+# How far two files may differ, as a share of a year's total, and still be the same figures revised.
 _SAME = {"deaths": 0.001, "rates": 0.001, "exposure": 0.05}
 
 
@@ -26,7 +26,7 @@ def merged(parts: Sequence[Counts]) -> Counts:
     parts = sorted(parts, key=lambda part: (-len(part.ages), part.years[0], -len(part.years), part.files))
     kept: list[Counts] = []
     notes = []
-    for part in map(_first_spelling(), parts):
+    for part in _with_first_spellings(parts):
         for other in kept:
             notes += _compare(other, part)
         if repeated := next((other for other in kept if _holds(other, part)), None):
@@ -64,7 +64,8 @@ def overlaid(parts: Sequence[Counts]) -> Counts:
         if placed.imputed is not None:
             imputed[empty] = placed.imputed[empty]
         unlisted = [
-            cause not in part.causes and (part.exhaustive or (is_covid(cause) and part.years[-1] < 2020))
+            cause not in part.causes
+            and (part.exhaustive or (is_covid(cause) and part.years[-1] < COVID_FROM))
             for cause in causes
         ]
         zero[:, unlisted] |= (~np.isnan(placed.low)).any(axis=1, keepdims=True)
@@ -87,22 +88,20 @@ def overlaid(parts: Sequence[Counts]) -> Counts:
     )
 
 
-def _first_spelling() -> Callable[[Counts], Counts]:
+def _with_first_spellings(parts: Sequence[Counts]) -> Iterator[Counts]:
     """A cause keeps the name that it first has, though a later file changes its case or rewords its title."""
     first: dict[str, str] = {}
-
-    def respelled(part: Counts) -> Counts:
+    for part in parts:
         names = {c: first.get(part.icd.get(c, "")) or first.get(c.casefold(), c) for c in part.causes}
         if len(set(names.values())) < len(names):
-            return part
+            yield part
+            continue
         for cause, name in names.items():
             first.setdefault(cause.casefold(), name)
             if cause in part.icd:
                 first.setdefault(part.icd[cause], name)
         icd = {names[cause]: ranges for cause, ranges in part.icd.items() if cause in names}
-        return replace(part, causes=tuple(names.values()), icd=icd)
-
-    return respelled
+        yield replace(part, causes=tuple(names.values()), icd=icd)
 
 
 def _holds(whole: Counts, part: Counts) -> bool:
@@ -124,10 +123,9 @@ def _compare(one: Counts, other: Counts) -> list[str]:
     ages = common_ages([*one.ages, *other.ages])
     a, b = (part.on(sexes=sexes, causes=causes, ages=ages, years=years) for part in (one, other))
     both = a.given & b.given
-    apart = np.maximum(np.maximum(a.low - b.high, b.low - a.high), 0)[:, :, :-2].sum(
-        axis=(0, 1, 2), where=both
-    )
-    share = apart / np.maximum(a.low[:, :, :-2].sum(axis=(0, 1, 2), where=both), 1e-9)
+    gaps = np.maximum(np.maximum(a.low - b.high, b.low - a.high), 0)
+    apart, whole = (values[:, :, KNOWN_AGES].sum(axis=(0, 1, 2), where=both) for values in (gaps, a.low))
+    share = apart / np.maximum(whole, 1e-9)
     if (share > _SAME[one.kind]).any():
         remedy = (
             "If they are the two sexes or different causes, add a column that says so; else keep one file."

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mortcore.arrays import Floats, Ints
-from mortcore.data.counts import KNOWN_AGES, Counts, common_ages
+from mortcore.data.counts import KNOWN_AGES, Counts, common_ages, is_inside
 from mortcore.data.limits import FEWEST_YEARS
 from mortcore.data.mortality_data import SEXES, MortalityData
 from mortcore.data.request import Caution
@@ -46,7 +46,7 @@ def paired(deaths: Counts, exposure: Counts) -> tuple[MortalityData, list[str]]:
     notes: list[str] = []
     sexes = _common_sexes(deaths, exposure, notes)
     ages = common_ages([*deaths.ages, *exposure.ages])
-    if wider := [str(age) for age in ages if age not in deaths.ages and _splits(deaths.ages, age)]:
+    if wider := [str(age) for age in ages if sum(is_inside(part, age) for part in deaths.ages) > 1]:
         notes.append(
             f"Deaths are added up into ages {listed(wider)}, since {exposure.name} has nothing finer."
         )
@@ -88,10 +88,6 @@ def paired(deaths: Counts, exposure: Counts) -> tuple[MortalityData, list[str]]:
     )
     _refuse_impossible_rates(data, both)
     return data, notes
-
-
-def _splits(groups: tuple[AgeGroup, ...], whole: AgeGroup) -> bool:
-    return sum(whole.first <= group.first < whole.first + whole.width for group in groups) > 1
 
 
 def _common_sexes(deaths: Counts, exposure: Counts, notes: list[str]) -> list[str]:

@@ -17,7 +17,7 @@ from mortcore.data.assembly.suppression import (
 )
 from mortcore.data.causes.icd import format_codes, parse_codes, union
 from mortcore.data.causes.icd9 import format_icd9, parse_icd9
-from mortcore.data.causes.lists import ALL_CAUSES, REMAINDER, codes_in_use, is_covid, rest_of
+from mortcore.data.causes.lists import ALL_CAUSES, COVID_FROM, REMAINDER, codes_in_use, is_covid, rest_of
 from mortcore.data.counts import ALL_AGES, KNOWN_AGES, UNKNOWN_AGE, Counts
 from mortcore.data.report import StatedTotals
 from mortcore.data.request import Caution, FileNeeded
@@ -51,8 +51,8 @@ def _covid_from_2020(counts: Counts) -> Counts:
     if counts.verbatim or not covid.any():
         return counts
     reported = (~np.isnan(counts.low)).any(axis=1, keepdims=True)
-    before = np.isnan(counts.low) & reported & covid[:, None, None] & (np.array(counts.years) < 2020)
-    return replace(counts, low=np.where(before, 0, counts.low), high=np.where(before, 0, counts.high))
+    before = np.isnan(counts.low) & reported & covid[:, None, None] & (np.array(counts.years) < COVID_FROM)
+    return counts.bounded(before, 0, 0)
 
 
 def _leaves(counts: Counts, tree: dict[int, list[int]]) -> Counts:
@@ -203,7 +203,7 @@ def _spread(counts: Counts) -> Counts:
             )
     unknown = np.nan_to_num(values[:, :, [UNKNOWN_AGE]])
     if unknown.any():
-        if counts.ages[0].first == 0 and counts.ages[-1].last is None:
+        if counts.has_all_ages:
             values = values.copy()
             values[:, :, KNOWN_AGES] += unknown * _shares(values[:, :, KNOWN_AGES], axis=2)
             fate = "spread over the ages, in proportion to each cause's deaths"

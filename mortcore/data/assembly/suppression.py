@@ -25,7 +25,7 @@ def blanks_as_confidential(counts: Counts) -> Counts:
     # A cause with nothing at all in a year was not reported then.
     blank &= ~np.isnan(low).all(axis=(0, 2), keepdims=True)
     withheld = np.zeros(low.shape, dtype=bool)
-    if _covers_all_ages(counts):
+    if counts.has_all_ages:
         left = low[:, :, [ALL_AGES]] - np.nansum(low[:, :, :ALL_AGES], axis=2, keepdims=True)
         blanks = blank.sum(axis=2, keepdims=True)
         few = left <= _SMALL * np.where(blanks < len(counts.ages), blanks, 1)
@@ -33,13 +33,7 @@ def blanks_as_confidential(counts: Counts) -> Counts:
     if ALL_CAUSES in counts.causes and len(counts.causes) > 1:
         left = 2 * low[:, [counts.causes.index(ALL_CAUSES)]] - np.nansum(low, axis=1, keepdims=True)
         withheld |= blank & (left >= 0) & (left <= _SMALL * blank.sum(axis=1, keepdims=True))
-    if not withheld.any():
-        return counts
-    return replace(counts, low=np.where(withheld, 0, low), high=np.where(withheld, np.inf, counts.high))
-
-
-def _covers_all_ages(counts: Counts) -> bool:
-    return counts.ages[0].first == 0 and counts.ages[-1].last is None
+    return counts.bounded(withheld, 0, np.inf) if withheld.any() else counts
 
 
 def narrowed(counts: Counts, tree: Mapping[int, list[int]]) -> Counts:
@@ -105,14 +99,14 @@ def estimated(low: Floats, high: Floats, unbounded: Bools | bool = False) -> Flo
 
 def fit_to_row_totals(counts: Counts, values: Floats, causes: list[int]) -> bool:
     """Scale these causes' suppressed `values` to their totals over ages. Returns whether any has such a total."""
-    if counts.high is counts.low or not _covers_all_ages(counts):
+    if counts.high is counts.low or not counts.has_all_ages:
         return False
     low, high, guess = (np.moveaxis(array[:, causes], 2, -1) for array in (counts.low, counts.high, values))
     rows = (low < high)[..., :ALL_AGES].any(axis=-1) & (low == high)[..., ALL_AGES]
     rows &= ~np.isnan(low[..., KNOWN_AGES]).any(axis=-1)
     if rows.any():
         start, least, most = (np.nan_to_num(array[rows][:, :ALL_AGES]) for array in (guess, low, high))
-        fitted = fitted_to_total(start, least, most, low[rows][:, ALL_AGES])
+        fitted = _fitted_to_total(start, least, most, low[rows][:, ALL_AGES])
         guess[rows, :ALL_AGES] = np.where(np.isnan(low[rows][:, :ALL_AGES]), np.nan, fitted)
         values[:, causes] = np.moveaxis(guess, -1, 2)
     return bool(rows.any())
@@ -128,11 +122,11 @@ def fit_to_wider_cause(counts: Counts, values: Floats, parent: int, inner: list[
     if rest:
         cells &= guess.sum(axis=-1) > total
     if cells.any():
-        guess[cells] = fitted_to_total(guess[cells], low[cells], high[cells], total[cells])
+        guess[cells] = _fitted_to_total(guess[cells], low[cells], high[cells], total[cells])
         values[:, inner] = np.moveaxis(guess, -1, 1)
 
 
-def fitted_to_total(values: Floats, low: Floats, high: Floats, total: Floats) -> Floats:
+def _fitted_to_total(values: Floats, low: Floats, high: Floats, total: Floats) -> Floats:
     """Scale the suppressed cells of (row, cell) so that each row adds up to `total`, as far as bounds allow."""
     start = np.where(low < high, np.maximum(np.nan_to_num(values, nan=1), 1e-3), values)
     # The clipped sum only grows with the scale, so bisect on its logarithm.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from mortcore.data.parsing.files import Given, open_files
+from mortcore.data.parsing.files import Given, only_file
 from mortcore.data.parsing.labels import unguarded
 from mortcore.data.parsing.layout import tables_in
 from mortcore.data.parsing.words import ROLES
@@ -14,10 +14,7 @@ _MEMBER = (*ROLES["cause"], "member", "members", *ROLES["icd10"], "codes", "code
 
 def read_grouping(file: Given) -> dict[str, list[str]]:
     """{group: [cause names or ICD-10 ranges]} from a CSV file or workbook with the columns group and cause."""
-    opened = open_files([file])
-    if len(opened) != 1:
-        raise DataError("A grouping is one table. Give a single CSV file or workbook.")
-    table = next(tables_in(opened[0], keep_one_cell_rows=True))
+    table = next(tables_in(only_file(file), keep_one_cell_rows=True))
     group = table.find(*_GROUP)
     members = [
         table.keys.index(name) for name in _MEMBER if name in table.keys and table.keys.index(name) != group

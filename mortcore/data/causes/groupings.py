@@ -3,11 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from mortcore.data.causes.icd import Codes, format_codes, parse_codes, union
-from mortcore.data.causes.likely_codes import (
-    ICD9_NOTE,
-    has_icd9,
-    stated_codes,
-)
+from mortcore.data.causes.likely_codes import ICD9_NOTE, has_icd9, stated_codes
 from mortcore.data.causes.lists import (
     GROUPINGS,
     REMAINDER,
@@ -26,17 +22,12 @@ from mortcore.data.causes.plan import Causes, Plan, core
 from mortcore.errors import DataError, choices
 from mortcore.phrases import listed
 
-__all__ = ["GROUPINGS", "NEAREST", "Grouping", "applicable_groupings", "grouping_codes", "plan_grouping"]
+__all__ = ["Grouping", "grouping_codes", "plan_grouping", "refusal"]
 
 TITLES = {NEAREST: "As near to the SOA's 11 as the data allow, with COVID-19 apart", **GROUPINGS}
 
 Grouping = str | Mapping[str, Sequence[str]]
 """A built-in grouping's name, or {group: [cause names or ICD-10 ranges]}."""
-
-
-def applicable_groupings(data: Causes) -> list[str]:
-    """The built-in groupings that these causes are fine enough for."""
-    return [name for name in (*GROUPINGS, NEAREST) if not refusal(data, name)]
 
 
 def refusal(data: Causes, grouping: Grouping) -> str:

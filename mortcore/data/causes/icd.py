@@ -1,7 +1,7 @@
 """Sets of ICD-10 codes, read from and written as ranges such as "I20, I24, I25.2-I25.9"."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache, reduce
 from operator import or_
 
@@ -33,21 +33,29 @@ def union(sets: Iterable[Codes]) -> Codes:
     return reduce(or_, sets, 0)
 
 
+def without_inner(whole: Codes, sets: Iterable[Codes]) -> Codes:
+    """What is left of a set after taking out the smaller sets that lie wholly inside it."""
+    return whole & ~union(part for part in sets if part != whole and not part & ~whole)
+
+
 def format_codes(codes: Codes) -> str:
     """The shortest list of ranges that names these codes."""
+    return format_ranges(codes, lambda number: f"{chr(ord('A') + number // 100)}{number % 100:02d}")
+
+
+def format_ranges(codes: int, category: Callable[[int], str]) -> str:
+    """The runs in a bit set that has ten codes to a category. `category` names a category from its number."""
     ranges = []
     for run in re.finditer("1+", f"{codes:b}"[::-1]):
         first, last = run.start(), run.end() - 1
         whole = first % 10 == 0 and last % 10 == 9
-        ranges.append("-".join(dict.fromkeys([_name(first, whole), _name(last, whole)])))
+        ends = [
+            category(end // 10) if whole else f"{category(end // 10)}.{end % 10}" for end in (first, last)
+        ]
+        ranges.append("-".join(dict.fromkeys(ends)))
     return ", ".join(ranges)
 
 
 def _position(code: tuple[str, ...], default: int) -> int:
     letter, number, decimal = code
     return (ord(letter) - ord("A")) * 1000 + int(number) * 10 + (int(decimal) if decimal else default)
-
-
-def _name(position: int, whole: bool) -> str:
-    category = f"{chr(ord('A') + position // 1000)}{position // 10 % 100:02d}"
-    return category if whole else f"{category}.{position % 10}"

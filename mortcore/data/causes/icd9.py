@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import cache, lru_cache
 
-from mortcore.data.causes.icd import Codes, format_codes, parse_codes, union
+from mortcore.data.causes.icd import Codes, format_codes, format_ranges, parse_codes, union
 from mortcore.data.causes.lists import asset_rows
 
 PREFIX = "ICD-9 "
@@ -34,12 +34,7 @@ def parse_icd9(text: str) -> int:
 
 def format_icd9(codes: int) -> str:
     """The shortest text that names these codes."""
-    ranges = []
-    for run in re.finditer("1+", f"{codes:b}"[::-1]):
-        first, last = run.start(), run.end() - 1
-        whole = first % 10 == 0 and last % 10 == 9
-        ranges.append("-".join(dict.fromkeys([_name(first, whole), _name(last, whole)])))
-    return PREFIX + ", ".join(ranges)
+    return PREFIX + format_ranges(codes, lambda number: f"{'E' if number >= 1000 else ''}{number % 1000:03d}")
 
 
 @lru_cache(maxsize=32768)
@@ -63,11 +58,6 @@ def _blocks() -> list[tuple[int, Codes]]:
 def _position(code: tuple[str, ...], default: int) -> int:
     letter, number, decimal = code
     return (_EXTERNAL if letter else 0) + int(number) * 10 + (int(decimal) if decimal else default)
-
-
-def _name(position: int, whole: bool) -> str:
-    category = f"{'E' if position >= _EXTERNAL else ''}{position % _EXTERNAL // 10:03d}"
-    return category if whole else f"{category}.{position % 10}"
 
 
 def joined_codes(ranges: Sequence[str]) -> str:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import cache
 
-from mortcore.data.causes.icd import Codes, parse_codes, union
+from mortcore.data.causes.icd import Codes, parse_codes, union, without_inner
 from mortcore.data.causes.icd9 import PREFIX, nearest_icd10
 from mortcore.data.causes.lists import (
     REMAINDER,
@@ -19,13 +19,7 @@ from mortcore.data.causes.lists import (
 # The share of a list's names that must be recognised for it to be placed by name.
 _MOST_NAMES = 0.8
 ICD9_NOTE = "ICD-9 codes are placed with their nearest ICD-10 codes. The two revisions assign some deaths differently."
-GBD_NOTE = (
-    "Global Burden of Disease causes have no exact ICD-10 ranges, and are grouped by name as the SOA did: "
-    "all cirrhosis counts as Drug abuse, and tuberculosis as Respiratory."
-)
-_GBD_NEAREST_NOTE = (
-    "Global Burden of Disease causes have no exact ICD-10 ranges, and are placed by their names."
-)
+_GBD_NOTE = "Global Burden of Disease causes have no exact ICD-10 ranges, and are placed by their names."
 _WORDS_NOTE = (
     "These causes have no ICD codes, and are placed by the words in their names. Check what each group holds."
 )
@@ -53,16 +47,13 @@ def likely_codes(causes: Sequence[str], icd: Mapping[str, str]) -> tuple[dict[st
     if is_gbd(causes):
         known = _gbd_codes()
         codes = {cause: known.get(cause.casefold(), _codes_of_words(cause)) for cause in named}
-        return {cause: held for cause, held in codes.items() if held}, _GBD_NEAREST_NOTE
+        return {cause: held for cause, held in codes.items() if held}, _GBD_NOTE
     codes = {cause: held for cause in named if (held := stated.get(cause) or _codes_of_words(cause))}
     if len(codes) < _MOST_NAMES * len(named) or not covers_all_deaths(union(codes.values())):
         return {}, ""
     # 'Other cancers' is what is left of all cancers beside 'Lung cancer'.
     distinct = set(codes.values())
-    left = {
-        held: held & ~union(part for part in distinct if part != held and not part & ~held)
-        for held in distinct
-    }
+    left = {held: without_inner(held, distinct) for held in distinct}
     return {cause: left[held] or held for cause, held in codes.items()}, _WORDS_NOTE
 
 

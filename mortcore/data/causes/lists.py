@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 from mortcore.data.causes.icd import Codes, format_codes, parse_codes, union
@@ -64,6 +64,11 @@ def covers_all_deaths(codes: Codes) -> bool:
     """Whether a list holds the common causes of every large chapter, as no selection of causes would."""
     common = "A41, C18, C34, E14, F03, G30, I21, I50, I64, J18, J44, K70, N18, V89, X70"
     return all(codes & parse_codes(code) for code in common.split(", "))
+
+
+def ranges_cover_all_deaths(icd: Mapping[str, str]) -> bool:
+    """As `covers_all_deaths`, for the written ranges of each cause."""
+    return covers_all_deaths(union(map(parse_codes, icd.values())))
 
 
 def is_covid(cause: str, ranges: str = "") -> bool:

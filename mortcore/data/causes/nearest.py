@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache, lru_cache
 
 from mortcore.data.causes.icd import Codes, format_codes, parse_codes, union
-from mortcore.data.causes.likely_codes import GBD_NOTE, is_gbd, likely_codes
+from mortcore.data.causes.likely_codes import is_gbd, likely_codes
 from mortcore.data.causes.lists import (
     COVID,
     COVID_FROM,
@@ -27,6 +27,10 @@ _FEWEST_NEAREST_GROUPS = 3
 _ENOUGH_APART = 0.4
 # Typical deaths in a thousand: fewer than this in the wrong group are not worth a sentence.
 _WORTH_SAYING = 1.0
+_GBD_NOTE = (
+    "Global Burden of Disease causes have no exact ICD-10 ranges, and are grouped by name as the SOA did: "
+    "all cirrhosis counts as Drug abuse, and tuberculosis as Respiratory."
+)
 
 
 def gbd_plan(data: Causes) -> Plan | None:
@@ -39,7 +43,7 @@ def gbd_plan(data: Causes) -> Plan | None:
         return None
     codes = likely_codes(data.causes, data.icd)[0]
     homes = {c: known.get(c.casefold()) or _nearest_group(codes.get(c, 0), groups) for c in data.causes}
-    notes = [GBD_NOTE]
+    notes = [_GBD_NOTE]
     if strange := [f"'{cause}' in {homes[cause]}" for cause in data.causes if cause.casefold() not in known]:
         notes.append(f"Names that mortcore does not know are placed by their words: {listed(strange)}.")
     return Plan({name: [c for c in data.causes if homes[c] == name] for name in groups}, {}, tuple(notes))
@@ -84,9 +88,8 @@ def nearest_plan(data: Causes, grouping: str, covid: bool) -> Plan:
     if not how:
         # A list of single codes leaves out those that nobody died of, and its groups' own ranges say more.
         whole = {name: union(codes.get(cause, 0) for cause in causes) for name, causes in members.items()}
-        if all(not core(held) & ~groups[name] for name, held in whole.items()) and covers_all_deaths(
-            union(whole.values())
-        ):
+        inside = all(not core(held) & ~groups[name] for name, held in whole.items())
+        if inside and covers_all_deaths(union(whole.values())):
             shown = {
                 name: format_codes(held & parse_codes("A00-R99, U00-Y98")) for name, held in groups.items()
             }

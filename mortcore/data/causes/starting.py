@@ -1,7 +1,8 @@
 """The grouping that newly loaded data start from."""
 
-from mortcore.data.causes.groupings import NEAREST, plan_grouping, refusal
+from mortcore.data.causes.groupings import plan_grouping, refusal
 from mortcore.data.causes.lists import REMAINDER, is_covid
+from mortcore.data.causes.nearest import NEAREST
 from mortcore.data.mortality_data import MortalityData
 
 _MOST_UNGROUPED = 15
@@ -22,7 +23,5 @@ def starting_grouping(data: MortalityData) -> str | dict[str, tuple[str, ...]] |
     if len(data.causes) <= _MOST_UNPLACED:
         return None
     deaths = dict(zip(data.causes, data.deaths.sum(axis=(0, 2, 3)), strict=True))
-    largest = sorted(set(data.causes) - {REMAINDER}, key=lambda cause: (-deaths[cause], cause))[
-        :_LARGEST_KEPT
-    ]
-    return {cause: (cause,) for cause in data.causes if cause in largest or is_covid(cause)}
+    ranked = sorted(set(data.causes) - {REMAINDER}, key=lambda cause: (-deaths[cause], cause))
+    return {cause: (cause,) for cause in data.causes if cause in ranked[:_LARGEST_KEPT] or is_covid(cause)}

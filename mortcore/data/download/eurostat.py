@@ -8,8 +8,9 @@ from datetime import date
 
 from mortcore.data import limits
 from mortcore.data.download.bundle import Bundle
-from mortcore.data.download.transfer import Answer, DownloadError, Progress, get, part_of, wait, without_login
+from mortcore.data.download.transfer import Answer, DownloadError, get, part_of, wait, without_login
 from mortcore.data.parsing.populations import population_name
+from mortcore.data.request import Progress
 from mortcore.data.terms import PUBLISHED
 from mortcore.errors import choices
 

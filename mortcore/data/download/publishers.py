@@ -5,7 +5,8 @@ import re
 
 from mortcore.data.download import eurostat, who
 from mortcore.data.download.bundle import Bundle
-from mortcore.data.download.transfer import DownloadError, Progress
+from mortcore.data.download.transfer import DownloadError
+from mortcore.data.request import Progress
 
 SWITCH = "MORTCORE_DOWNLOADS"
 

@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 import requests
 
 from mortcore.data import limits
+from mortcore.data.request import Progress
 from mortcore.errors import DataError
 from mortcore.version import __version__
 
@@ -15,9 +16,6 @@ from mortcore.version import __version__
 TIME_OUT, LONGEST_TRANSFER, PAUSES = (15, 120), 1800, (2, 10, 30)
 _LONGEST_PAUSE = 120
 _BUSY = (408, 429, 500, 502, 503, 504)
-
-Progress = Callable[[float, str], object]
-"""Told the share that is done, from 0 to 1, and what is happening."""
 
 
 class DownloadError(DataError):

@@ -35,9 +35,6 @@ _OTHER_SCRIPTS = (
     (r"^(\d+) ?(未[満满滿]|미만)|^до (\d+)", r"<\1\3"),
     (r"[~\uff5e\u301c]", "-"),
 )
-_MONTHS = (
-    "jan|feb fev|mar mrz|apr avr abr|may mai mag mei maj|jun|jul|aug|sep set|oct okt ott out paz|nov|dec"
-)
 # The only age groups that a spreadsheet can take for dates.
 _DATE_LIKE = {(1, 4), (5, 9), (10, 14), (5, 14), (1, 9), (1, 14), (10, 19)}
 
@@ -52,7 +49,7 @@ def parse_age(text: str) -> Age:
         return "unknown"
     if named in (*words.TOTAL, "tot", "t") or (in_words and words.begins_as_total(named)):
         return "total"
-    if (span := _from_date(text) or _span(text) or _span(words.without_footnote_mark(text))) is None:
+    if (span := _from_date(text) or age_span(text) or age_span(words.without_footnote_mark(text))) is None:
         # A code or the dimension's name may stand before the words: "005 5-9 years", "Age at death, 5 to 9 years".
         if match := re.fullmatch(r"(?:\S*\d\S*|(?i:age)\D*[,:]) +(.*[^\W\d].*)", text[:120]):
             return parse_age(match[1])
@@ -103,7 +100,8 @@ def settle_ages(name: str, texts: list[str], ages: list[Age]) -> tuple[list[Age]
     return [meant.get(age, age) for age in ages], notes
 
 
-def _span(text: str) -> tuple[int, int | None] | None:
+def age_span(text: str) -> tuple[int, int | None] | None:
+    """The first and the last age that a label names, unchecked; None if it names none."""
     plain = words.latin(text[:80])
     for sign, meaning in _OTHER_SCRIPTS:
         plain = re.sub(sign, meaning, plain)
@@ -153,8 +151,7 @@ def _from_date(text: str) -> tuple[int, int] | None:
     if re.fullmatch(r"[34]\d{4}", plain):
         plain = str(date(1899, 12, 30) + timedelta(int(plain)))
     parts = words.key(plain).split()
-    months = {start: n for n, names in enumerate(_MONTHS.split("|"), 1) for start in names.split()}
-    named = [months[part[:3]] for part in parts if part[:3] in months]
+    named = [month for part in parts if (month := words.month_named(part))]
     numbers = [int(part) for part in parts if part.isascii() and part.isdigit()]
     if len(named) + len(numbers) != len(parts) or not (len(parts) == 3 or (len(parts) == 2 and named)):
         return None

@@ -62,7 +62,15 @@ def open_files(given: Iterable[Given]) -> list[File]:
     return files
 
 
-def is_workbook(file: File) -> bool:
+def only_file(given: Given) -> File:
+    """The one file that is given, or that a folder or an archive holds."""
+    files = open_files([given])
+    if len(files) != 1:
+        raise DataError(f"That folder or archive holds {len(files)} files. Give the one file itself.")
+    return files[0]
+
+
+def is_xlsx(file: File) -> bool:
     """Whether a file is an .xlsx workbook, whatever it is called."""
     if file.read(4) != b"PK\x03\x04":
         return False
@@ -107,14 +115,15 @@ def _named(item: Given) -> list[File]:
         name, content = Path(str(getattr(item, "name", "upload"))).name, item.read(limits.FILE_BYTES + 1)
     else:
         raise DataError(f"A {type(item).__name__} is not a file. Give each file's path as its own argument.")
-    return [_in_memory(name, content.encode() if isinstance(content, str) else content, packed=False)]
+    return [in_memory(name, content.encode() if isinstance(content, str) else content)]
 
 
 def _on_disk(path: Path, packed: bool) -> File:
     return File(path.name, path.stat().st_size, lambda: path.open("rb"), packed)
 
 
-def _in_memory(name: str, content: bytes, packed: bool) -> File:
+def in_memory(name: str, content: bytes, packed: bool = False) -> File:
+    """Bytes as a file."""
     return File(name, len(content), partial(io.BytesIO, content), packed)
 
 
@@ -122,7 +131,7 @@ def _unpacked(file: File, depth: int) -> Iterator[File]:
     limits.refuse_past(limits.FILE_BYTES, file.size, f"{file.name} holds {{}} bytes", _SMALLER)
     start = file.read(4)
     gzipped = start.startswith(b"\x1f\x8b")
-    if not gzipped and (start not in (b"PK\x03\x04", b"PK\x05\x06") or is_workbook(file)):
+    if not gzipped and (start not in (b"PK\x03\x04", b"PK\x05\x06") or is_xlsx(file)):
         yield file
         return
     if depth == _DEEPEST_ARCHIVE:

@@ -8,13 +8,11 @@ from itertools import pairwise, zip_longest
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from mortcore.arrays import Bools
-from mortcore.data.parsing.table import Table
+from mortcore.data.parsing.sheets import Rows, padded
+from mortcore.data.parsing.table import Table, matches
 from mortcore.data.parsing.words import ROLES, header_score, key
-
-Rows = Sequence[list[str]]
 
 _NUMBER = re.compile(r"[-+<]?[\d.,' \xa0\u202f]*\d( [bdep]{1,3})?")
 _SIGN = re.compile(r"[-–—:x/*…]|\.{1,3}|: ?@?\w+|\[\w\]|n/?a|suppressed", re.IGNORECASE)
@@ -83,7 +81,7 @@ def first_of_numbers(headers: Rows, start: int = 1) -> int:
     first = next(
         (at for at in range(start, width) if any("".join(row[at : at + 1]).strip() for row in upper)), start
     )
-    lowest = [*headers[-1], *[""] * width]
+    lowest = padded(headers[-1], width)
     while first < width - 1 and key(lowest[first]) in _LABELS and lowest[first] != lowest[first + 1]:
         first += 1
     return first
@@ -91,7 +89,7 @@ def first_of_numbers(headers: Rows, start: int = 1) -> int:
 
 def stacked(rows: Rows, start: int, width: int) -> tuple[list[str], list[list[str]]]:
     """One header for each column, and each row of headers over the columns of numbers, merged cells filled in."""
-    cells = [[" ".join(cell.split()) for cell in [*row, *[""] * width][:width]] for row in rows]
+    cells = [[" ".join(cell.split()) for cell in padded(row, width)] for row in rows]
     if len(rows) == 1:
         return cells[0], []
     header = [next((row[at] for row in reversed(cells) if row[at]), "") for at in range(start)]
@@ -118,7 +116,7 @@ def with_headings_as_columns(table: Table, filled: Sequence[Bools]) -> Table | N
     places = [at for at, cells in enumerate(filled) if at == 0 or not cells[rows].any()]
     heading = (counts == 1) & np.logical_or.reduce([filled[at] for at in places])
     heading[np.flatnonzero(rows)[-1] :] = False
-    heading &= ~pc.match_substring_regex(table.columns[0], "^#").to_numpy(zero_copy_only=False)
+    heading &= ~matches(table.columns[0], "^#")
     if not (depth := int(heading[: rows.argmax()].sum())):
         return None
     starts, current, levels, run = [], [""] * depth, [], []

@@ -12,13 +12,12 @@ _SEX_OF = {word: sex for sex, spellings in words.SEXES.items() for word in spell
 _AND = ("and", "en", "und", "et", "och", "og", "y", "e", "i", "ja")
 _YEAR = r"(1[6-9]\d\d|2[01]\d\d)"
 _PART_OF_YEAR = r" ?[-_]? ?(?:[mqkw]|mm|kw) ?\d\d?"
-_MONTHS = (
-    "jan|ene|gen|f[eé][bv]|m[aä]r|maa|mrt|a[pvb]r|m[ae][iyjg]|ju[nli]|giu|lug|a[ugo][gosû]|se[pt]|o[ckt]t|nov"
-    "|d[eéi][csz]"
-)
+_MONTHS = "|".join(words.MONTHS)
 _AROUND_TOTAL = re.compile(
     r"[(\[](A00|00[01]) ?[-–] ?[YZE]?\d\d[^()]*[)\]]$|^(\w?\d+ ?[-–] ?\w?\d+|TOT|0+) +([IVX-]+\.)?"
 )
+# Text that already has apostrophes before such a sign gets one more, so that readers can always drop one.
+_FORMULA = r"'*[=+\-@\t\r]"
 _DAYS = {
     "start": r"\b(0?1(st|er|o)? (de |of )?(jan|ene|gen|sty|tammi|янв)\w*|jan\w* 1(st)?|0?1 0?1 \d{4}"
     r"|\d{4} 01 01|(per|pr|am|k) 0?1 0?1|^\d{4} ?[qkm]0?1$|(start|beginning) of (the )?year|jahres(anfang|beginn))\b",
@@ -45,16 +44,28 @@ def sex_named(text: str) -> str | None:
     return _SEX_OF.get(" ".join(rest)) if rest != parts else None
 
 
+def sexes_named(labels: Sequence[str]) -> dict[str, str | None]:
+    """The sex of each of a column's labels. Beside H for hombre, M is mujer."""
+    seen = set(map(key, labels))
+    spanish = "h" in seen and "f" not in seen
+    return {text: "female" if spanish and key(text) == "m" else sex_named(text) for text in labels}
+
+
+def sex_in(text: str) -> str | None:
+    """Female or male, if a title, a name or a header speaks of just one of them."""
+    said = key(text).replace("isle of man", "").split()
+    named = {sex_named(word) for word in said if len(word) > 2 and word.isalpha()} & {"female", "male"}
+    return named.pop() if len(named) == 1 else None
+
+
 def read_sexes(table: Table, column: int, blank: str | None = None) -> Axis[str]:
     """A column of sexes. An empty cell means `blank`, if that is given."""
-    seen = {key(text) for text in table.texts(column).labels[:100]}
+    sexes = sexes_named(table.texts(column).labels[:100]) | {"": blank}
 
     def parse(text: str) -> str:
-        if key(text) == "m" and "h" in seen and "f" not in seen:
-            return "female"  # Hombre and mujer.
-        if key(text) == "0" and "2" not in seen:
+        if key(text) == "0" and "2" not in map(key, sexes):
             raise Unreadable("could be either sex. Write female and male, or 1 for male and 2 for female.")
-        if sex := sex_named(text) if text else blank:
+        if sex := sexes.get(text):
             return sex
         raise Unreadable("is not a sex. Write female, male or total.")
 
@@ -118,9 +129,14 @@ def year_notes(name: str, labels: Sequence[str]) -> list[str]:
     ]
 
 
+def guarded(text: str) -> str:
+    """Text with an apostrophe before it, if a spreadsheet would take it for a formula."""
+    return f"'{text}" if re.match(_FORMULA, text) else text
+
+
 def unguarded(text: str) -> str:
-    """Text without the apostrophe that keeps a spreadsheet from taking it for a formula."""
-    return re.sub(r"^'(?='*[=+\-@\t\r])", "", text)
+    """Text without the apostrophe that `guarded` gave it."""
+    return re.sub(f"^'(?={_FORMULA})", "", text)
 
 
 def parse_cause(text: str) -> str:

@@ -1,6 +1,5 @@
 """Finding the table in a text file or a workbook: its separator, header, title and footer."""
 
-import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
@@ -14,7 +13,7 @@ from pyarrow import csv as arrow_csv
 
 from mortcore.data import limits
 from mortcore.data.parsing.encodings import as_utf8
-from mortcore.data.parsing.files import File, is_workbook
+from mortcore.data.parsing.files import File
 from mortcore.data.parsing.headers import (
     first_of_numbers,
     header_row,
@@ -22,9 +21,9 @@ from mortcore.data.parsing.headers import (
     stacked,
     with_headings_as_columns,
 )
-from mortcore.data.parsing.table import Table
+from mortcore.data.parsing.sheets import is_workbook, padded, sheets_in, split_rows
+from mortcore.data.parsing.table import Table, matches
 from mortcore.data.parsing.words import header_score
-from mortcore.data.parsing.workbooks import is_old_office_file, sheets_in
 from mortcore.data.request import Caution, NothingToRead
 from mortcore.errors import DataError
 from mortcore.phrases import listed
@@ -45,7 +44,7 @@ def tables_in(
     A row with only its first cell filled is a footnote, unless `keep_one_cell_rows` makes it a row like any other.
     `headers` gives the rows of the headers, from 0, where they are not to be guessed.
     """
-    if not is_workbook(file) and not is_old_office_file(file):
+    if not is_workbook(file):
         yield text_table(file.name, file.read(), encoding, keep_one_cell_rows, headers)
         return
     sheets = {
@@ -72,10 +71,10 @@ def tables_in(
 def _sheet_table(name: str, rows: list[list[str]], keep_one_cell_rows: bool, headers: range | None) -> Table:
     width = max(map(len, rows))
     limits.refuse_past(limits.TEXT_CELLS, len(rows) * width, f"{name} spans {{}} cells", "Save it as CSV.")
-    rows = [row + [""] * (width - len(row)) for row in rows]
+    rows = [padded(row, width) for row in rows]
     top = rows[:_HEADER_WITHIN]
     head = _head(name, top, header_row(top) or 0, headers, several=not keep_one_cell_rows)
-    columns, _ = _padded(name, rows[head.header_line :], width, head.header_line + 1)
+    columns, _ = _ragged(name, rows[head.header_line :], width, head.header_line + 1)
     return _trimmed(head, columns, keep_one_cell_rows)
 
 
@@ -140,22 +139,11 @@ def _no_table(name: str) -> NothingToRead:
     return NothingToRead(f"{name} holds no table. It needs a row of headers with rows of numbers below.")
 
 
-def _split(name: str, text: str, separator: str) -> Iterator[list[str]]:
-    if separator == " " and '"' not in text:
-        yield from (line.split() for line in io.StringIO(text))
-        return
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    try:
-        yield from reader
-    except csv.Error as error:
-        raise NothingToRead(f"{name} has a quotation mark that is never closed. Remove it.") from error
-
-
 def _layout(name: str, lines: list[str]) -> tuple[str, list[list[str]], int]:
     """The separator under which some row looks most like a header, the rows, and which row that is."""
     found = []
     for separator in _SEPARATORS:
-        rows = [next(_split(name, line[:100_000], separator), []) for line in lines]
+        rows = [next(split_rows(name, line[:100_000], separator), []) for line in lines]
         if (at := header_row(rows)) is not None:
             width = len(rows[at])
             regular = sum(len(row) == width for row in rows[at + 1 :]) > (len(rows) - at - 1) / 3
@@ -180,8 +168,8 @@ def _columns(
     inside_quotes = b'"' in body and body.count(b'"', 0, cut) % 2
     if inside_quotes or (start := _regular(body, cut, separator, width)) is None:
         cut, start = 0, [pa.chunked_array([], pa.string())] * width
-    rest, short = _padded(
-        name, _split(name, body[cut:].decode(), separator), width, first_line + len(start[0])
+    rest, short = _ragged(
+        name, split_rows(name, body[cut:].decode(), separator), width, first_line + len(start[0])
     )
     return [pa.concat_arrays([*head.chunks, tail]) for head, tail in zip(start, rest, strict=True)], short
 
@@ -205,7 +193,7 @@ def _regular(body: bytes, end: int, separator: str, width: int) -> list[pa.Chunk
     return table.columns
 
 
-def _padded(
+def _ragged(
     name: str, rows: Iterable[list[str]], width: int, first_line: int
 ) -> tuple[list[pa.Array], list[int]]:
     """The columns of ragged rows, and the lines that were short."""
@@ -228,7 +216,7 @@ def _padded(
                 if sum(_has_number([cell]) for cell in row) > len(row) / 3:
                     raise _too_long(name, line, width)
                 row[:] = [" ".join(row)]
-            row[:] = row[:width] + [""] * (width - len(row))
+            row[:] = padded(row, width)
         for column, cells in zip(blocks, zip(*(row for _, row in block), strict=True), strict=True):
             column.append(pa.array(cells, pa.string()))
     return [pa.concat_arrays(column) for column in blocks], short
@@ -276,7 +264,7 @@ def _trimmed(head: Table, columns: list[pa.Array], keep_one_cell_rows: bool, in_
         return under_headings
     first, rest = filled[kept[0]], np.logical_or.reduce([filled[at] for at in kept[1:]])
     rest |= first & keep_one_cell_rows
-    comment = pc.match_substring_regex(table.columns[0], _COMMENT).to_numpy(zero_copy_only=False)
+    comment = matches(table.columns[0], _COMMENT)
     # Columns of labels may have no headers, and then merged cells look like them. The last column tells.
     again = [pc.equal(table.columns[at], header[at]).to_numpy(zero_copy_only=False) for at in (0, 1, -1)]
     rows = rest & ~comment & ~np.logical_and.reduce(again)

@@ -1,6 +1,12 @@
-"""Cells as numbers, whatever their decimal and thousands marks, and the signs for missing and suppressed."""
+"""Text as numbers: one typed figure at a time, or whole columns of counts.
 
+One figure cannot show whether 1,234 has a thousands mark, so it may have none. A column can, and may also hold
+the signs for missing and suppressed.
+"""
+
+import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import SupportsInt
@@ -10,7 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mortcore.arrays import Bools, Floats
-from mortcore.data.parsing.table import Table
+from mortcore.data.parsing.table import Table, matches
 from mortcore.errors import DataError
 
 _MISSING = re.compile(
@@ -19,8 +25,31 @@ _MISSING = re.compile(
 )
 _CONFIDENTIAL = re.compile(r": ?[a-z]* ?@?[a-z]*c[a-z]*|\[?[cx]\]?|\*+|confidential")
 _LARGEST = 1e11
+_FIGURE = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?) ?(%?)")
+_BLANK = ("", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none")
+_SIGNS = str.maketrans("−–—,", "---.", "\u200b\ufeff")
 RESIDUE = -0.999
 """A count between this and zero is what rounding left of a subtraction."""
+
+
+def is_blank(text: str) -> bool:
+    """Whether a cell is empty, or says so with a dash or a word such as N/A."""
+    return text.strip("'=\" ").casefold() in _BLANK
+
+
+def parse_number(text: str, *, in_percent: bool = False) -> float | None:
+    """One figure with either decimal mark, such as 1.5, −0,5 or 1.5% (0.015); None for anything else.
+
+    `in_percent` reads a figure as a percentage even without its sign.
+    """
+    if re.search("[²³¹⁰-⁹]", text):  # A footnote's mark, which would become one more digit.
+        return None
+    plain = unicodedata.normalize("NFKC", text).translate(_SIGNS).strip().strip("'=\" ").casefold()
+    plain = re.sub(r"^\((.*)\)$|^(.+)-$", r"-\1\2", plain)  # As accountants write a negative number.
+    if not (found := _FIGURE.fullmatch(re.sub(r"^([-+]) +", r"\1", plain))):
+        return None
+    value = round(float(found[1]) / 100, 14) if found[2] or in_percent else float(found[1])
+    return value + 0.0 if math.isfinite(value) else None
 
 
 def read_numbers(
@@ -58,7 +87,7 @@ def looks_numeric(table: Table, column: int) -> bool:
     """Whether most of a column's filled cells are numbers."""
     cells = table.columns[column]
     cells = cells.filter(pc.not_equal(cells, ""))[:2000]
-    numbers = _matches(cells, r"^[-+<]?[\d.,' \x{a0}\x{202f}]*\d([eE][-+]?\d+)?$|^(?i:suppressed|na|[.:-])$")
+    numbers = matches(cells, r"^[-+<]?[\d.,' \x{a0}\x{202f}]*\d([eE][-+]?\d+)?$|^(?i:suppressed|na|[.:-])$")
     return bool(numbers.sum() > len(cells) / 2)
 
 
@@ -71,22 +100,18 @@ class _MixedMarks(_BadCell):
     pass
 
 
-def _matches(cells: pa.Array, pattern: str) -> Bools:
-    return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
-
-
 def _read(cells: pa.Array, decimal: str | None, separator: str) -> tuple[Floats, Floats]:
     """Simply written numbers are converted in bulk; the other cells are looked at once for each spelling."""
     sample = cells[:: len(cells) // 2000 + 1]
-    sure = [m for m in ".," if _matches(sample, rf"^(\d+[{m}](\d\d?|\d{{4,}})|\d{{4,}}[{m}]\d+)$").any()]
+    sure = [m for m in ".," if matches(sample, rf"^(\d+[{m}](\d\d?|\d{{4,}})|\d{{4,}}[{m}]\d+)$").any()]
     mark = decimal or (sure[0] if len(sure) == 1 else None)
     values = _cast(cells) if mark != "," and _cast(sample) is not None else None
     # With a point for thousands, nothing would read as 1000 or more.
-    if values is not None and (mark or (values >= 1000).any() or not _matches(cells, r"\.\d{3}$").any()):
+    if values is not None and (mark or (values >= 1000).any() or not matches(cells, r"\.\d{3}$").any()):
         return values, values
     low, others = np.full(len(cells), np.nan), np.ones(len(cells), dtype=bool)
     if mark:
-        others = ~_matches(cells, rf"^\d+([{mark}]\d+)?$")
+        others = ~matches(cells, rf"^\d+([{mark}]\d+)?$")
         simple = cells.filter(~others)
         low[~others] = _cast(simple if mark == "." else pc.replace_substring(simple, ",", "."))
     encoded = cells.filter(others).dictionary_encode()
@@ -108,19 +133,16 @@ def _cast(cells: pa.Array) -> Floats | None:
 
 
 def _ranges(cells: pa.Array, decimal: str | None, separator: str) -> tuple[Floats, Floats]:
-    bare = pc.replace_substring_regex(
-        cells, r"^'|^=\"|\"$| [bdeimnpu]{1,4}$| [a-z]* ?@[A-Z]*$", ""
-    )  # Flags: "12 p"
+    # Without a spreadsheet's quotation marks, and flags as in "12 p".
+    bare = pc.replace_substring_regex(cells, r"^'|^=\"|\"$| [bdeimnpu]{1,4}$| [a-z]* ?@[A-Z]*$", "")
     bare = pc.replace_substring_regex(bare, r"[ '’\x{a0}\x{202f}\x{2009}](\d{3})", r"\1")
-    if (
-        wide := pc.match_substring_regex(bare, r"^[\x{ff0c}\x{ff0e}\x{ff10}-\x{ff19}]+$")
-    ).true_count:  # Full-width digits.
-        bare = pc.if_else(wide, pc.utf8_normalize(bare, "NFKC"), bare)
+    if (full_width := matches(bare, r"^[\x{ff0c}\x{ff0e}\x{ff10}-\x{ff19}]+$")).any():
+        bare = pc.if_else(full_width, pc.utf8_normalize(bare, "NFKC"), bare)
     bare = pc.replace_substring(bare, "−", "-")
-    numeric = _matches(bare, r"^[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?$")
+    numeric = matches(bare, r"^[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?$")
     mark = decimal or _decimal_mark(cells, bare, numeric, separator)
     other = "," if mark == "." else "."
-    wrong = numeric & ~_matches(bare, _written_with(mark))
+    wrong = numeric & ~matches(bare, _written_with(mark))
     if wrong.any():
         raise _MixedMarks(
             cells, wrong.argmax(), f"does not fit the decimal mark '{mark}'. Write all numbers in one way."
@@ -148,19 +170,19 @@ def _written_with(mark: str) -> str:
 
 
 def _decimal_mark(written: pa.Array, cells: pa.Array, numeric: Bools, separator: str) -> str:
-    point, comma = (numeric & _matches(cells, _written_with(mark)) for mark in ".,")
+    point, comma = (numeric & matches(cells, _written_with(mark)) for mark in ".,")
     only_point, only_comma = (point & ~comma).sum(), (comma & ~point).sum()
     if only_point or only_comma:
         return "." if only_point >= only_comma else ","
-    doubtful = point & _matches(cells, "[.,]")
+    doubtful = point & matches(cells, "[.,]")
     if not doubtful.any():
         return "."
     # Every mark has three digits after it, as in 1.234.
-    seen = "," if (doubtful & _matches(cells, ",")).any() else "."
+    seen = "," if (doubtful & matches(cells, ",")).any() else "."
     unmarked = numeric & ~doubtful
-    large = (unmarked & _matches(cells, r"\d{4}")).any()
+    large = (unmarked & matches(cells, r"\d{4}")).any()
     # Whoever writes 17 without decimals would not write 1.230 with them.
-    if not large and unmarked.any() and (doubtful & _matches(cells, "0$")).any():
+    if not large and unmarked.any() and (doubtful & matches(cells, "0$")).any():
         return "." if seen == "," else ","
     if separator in (",", " ", "") or (large and seen == "."):
         return "."

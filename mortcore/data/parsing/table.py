@@ -3,10 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import DTypeLike, NDArray
 
 from mortcore.arrays import Bools, Ints
 from mortcore.data import limits
@@ -42,12 +44,21 @@ class Axis(Generic[Label]):
 
     def rows(self, test: Callable[[Label], object]) -> Bools:
         """(row): whether each row's label passes."""
-        return np.array([bool(test(label)) for label in self.labels], dtype=bool)[self.codes[:, 0]]
+        return self.map(test).map(bool).by_row(bool)
+
+    def by_row(self, dtype: DTypeLike | None = None) -> NDArray[Any]:
+        """(row): each row's label."""
+        return np.array(self.labels, dtype)[self.codes[:, 0]]
 
 
 def across(labels: list[Label]) -> Axis[Label]:
     """A label for each column of numbers, or a single label for them all."""
     return Axis(np.arange(len(labels))[None], labels)
+
+
+def matches(cells: pa.Array, pattern: str) -> Bools:
+    """Which cells hold a regular expression."""
+    return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
 
 
 class Unreadable(Exception):

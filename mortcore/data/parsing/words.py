@@ -116,6 +116,12 @@ SEXES = {
     "unknown": (*UNKNOWN, "u", "9"),
 }
 
+MONTHS = (
+    "jan|ene|gen", "f[eé][bv]", "m[aä]r|maa|mr[tz]", "a[pvb]r", "m[ae][iyjg]", "jun|juin|giu",
+    "jul|jui|lug", "aug|ao[uû]|ago", "se[pt]", "o[ckt]t|out|paz", "nov", "d[eéi][csz]",
+)  # fmt: skip
+"""How each month's name begins."""
+
 _WHOLE = re.compile(
     r"(\w{0,3}\d+ )?(total\w*|totaal|all|alle|alla|any|tous|toutes|ensemble|tod[oa]s|tutt[ei]|kaikki|whole|hela|hele"
     r"|koko|riket)\b(?! (other|andere|autres|ovriga))|.* (total|totalt|totaal|insgesamt|i alt)$"
@@ -148,6 +154,11 @@ _PART_OF_YEAR = re.compile(
     r"\b(months?|quarters?|weeks?|weekday|mois|trimestres?|semaine|monate?|quartale?|woche|mes|meses|mese|semana"
     r"|maand|kwartaal|manad|maned|kvartal|kuukausi|miesiac)\b"
 )
+
+
+def month_named(word: str) -> int | None:
+    """The number of the month that a lower-case word names or abbreviates."""
+    return next((month for month, start in enumerate(MONTHS, 1) if re.match(start, word)), None)
 
 
 def without_footnote_mark(label: str) -> str:

@@ -5,15 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from mortcore.arrays import Floats
-from mortcore.data.causes.icd import format_codes, parse_codes, union
+from mortcore.data.causes.icd import format_codes, parse_codes, without_inner
 from mortcore.data.causes.lists import (
     ALL_CAUSES,
     asset_rows,
     codes_from_names,
-    covers_all_deaths,
     grouping_codes,
     hcd_list,
+    ranges_cover_all_deaths,
     rest_of,
 )
 from mortcore.data.counts import KNOWN_AGES, NO_END, Counts, Kind, end
@@ -23,13 +22,18 @@ from mortcore.data.parsing.numbers import read_numbers
 from mortcore.data.parsing.populations import one_population
 from mortcore.data.parsing.table import Axis, Table, across
 from mortcore.data.parsing.words import key
-from mortcore.data.readers.eurostat_flags import Flags, flag_notes, without_flags
+from mortcore.data.readers.eurostat_flags import flag_notes, without_flags
 from mortcore.data.request import Caution, NothingToRead, Request
 from mortcore.data.tabulation.cells import NO_CAUSE, Places, tabulate
 from mortcore.data.tabulation.mid_year import mid_year, with_next_january
 from mortcore.measures.ages import AgeGroup
 
 _GEO = ("geo", "geo time period", "geo time")
+_DIMENSIONS = ("unit", "sex", "age", "icd10", "resid", *_GEO)
+_OVERSEAS = (
+    "Eurostat's France (FR) includes the overseas departments, which HMD and HCD leave out. "
+    "Take deaths and population both from Eurostat, or choose FX."
+)
 _SPECIAL = {
     "A_B": "A00-B99",
     "C": "C00-C97",
@@ -55,7 +59,8 @@ def recognises(table: Table) -> bool:
 
 def read(table: Table, request: Request) -> list[Counts]:
     """One country's deaths, or its exposures from the population on 1 January."""
-    table = table.rewritten(lambda text: re.sub(r"^([\w-]+):.+", r"\1", text), _dimensions(table))
+    dimensions = [at for at, name in enumerate(table.keys) if name in _DIMENSIONS]
+    table = table.rewritten(lambda text: re.sub(r"^([\w-]+):.+", r"\1", text), dimensions)
     table, population = one_population(table, table.texts(table.need(*_GEO)), request.population)
     counted = table.texts(table.need("unit")).rows(
         lambda unit: key(unit) in ("nr", "number", "per", "person")
@@ -66,9 +71,7 @@ def read(table: Table, request: Request) -> list[Counts]:
         )
     table = table.where(counted)
     kind: Kind = "deaths" if "icd10" in table.keys else "exposure"
-    if kind == "exposure" and re.search(
-        r"(?i)demo_(r_)?m", f"{table.name} {table.cell(0, 0)} {table.cell(0, 1)}"
-    ):
+    if re.search(r"(?i)demo_(r_)?m", f"{table.name} {table.cell(0, 0)} {table.cell(0, 1)}"):
         kind = "deaths"  # demo_magec has the layout of a population file.
     if (observed := table.find("obs value")) is None:
         columns = [column for column, name in enumerate(table.keys) if re.fullmatch(r"\d{4}", name)]
@@ -78,7 +81,9 @@ def read(table: Table, request: Request) -> list[Counts]:
         raise NothingToRead(f"{table.name} has no years. Download it again as TSV or SDMX-CSV.")
     table, notes = _one_residence(table, columns, request)
     table, flags = without_flags(table, columns)
-    low, high = _numbers(table, columns, flags, request)
+    low, high = read_numbers(table, columns, request.decimal)
+    hidden = flags.confidential & np.isnan(low)
+    low, high = np.where(hidden, 0, low), np.where(hidden, np.inf, high)
     years = (
         across([parse_year(table.header[column]) for column in columns])
         if observed is None
@@ -90,24 +95,11 @@ def read(table: Table, request: Request) -> list[Counts]:
     request = request if kind == "deaths" else with_next_january(request)
     counts = tabulate(table, kind, columns, places, request, numbers=(low, high))
     counts = counts.noted(*notes, *flag_notes(table.name, flags, years, counts.years))
-    selection = bool(icd) and not covers_all_deaths(union(map(parse_codes, icd.values())))
+    selection = bool(icd) and not ranges_cover_all_deaths(icd)
     counts = replace(counts, source="Eurostat", population=population, icd=icd, selection=selection)
     if population == "France":
         counts = counts.noted(Caution(_OVERSEAS))
     return [_with_impossible_as_zero(counts) if kind == "deaths" else mid_year(counts)]
-
-
-_OVERSEAS = (
-    "Eurostat's France (FR) includes the overseas departments, which HMD and HCD leave out. "
-    "Take deaths and population both from Eurostat, or choose FX."
-)
-
-
-def _numbers(table: Table, columns: list[int], flags: Flags, request: Request) -> tuple[Floats, Floats]:
-    """(row, column): the least and the most in each cell. A confidential one has no upper bound."""
-    low, high = read_numbers(table, columns, request.decimal)
-    hidden = flags.confidential & np.isnan(low)
-    return np.where(hidden, 0, low), np.where(hidden, np.inf, high)
 
 
 def _with_impossible_as_zero(counts: Counts) -> Counts:
@@ -119,27 +111,19 @@ def _with_impossible_as_zero(counts: Counts) -> Counts:
                 if not codes & ~own:
                     impossible[[other in _ONE_SEX and other != sex for other in counts.sexes], place] = True
             first, last = _SOME_AGES.get(codes, (0, NO_END))
-            impossible[:, place, KNOWN_AGES][:, [end(a) <= first or a.first > last for a in counts.ages]] = (
-                True
-            )
+            outside = [end(age) <= first or age.first > last for age in counts.ages]
+            impossible[:, place, KNOWN_AGES][:, outside] = True
     empty = np.isnan(counts.low)
     zero = impossible & empty & ~empty.all(axis=1, keepdims=True)
-    return replace(counts, low=np.where(zero, 0, counts.low), high=np.where(zero, 0, counts.high))
-
-
-def _dimensions(table: Table) -> list[int]:
-    return [
-        at for at, name in enumerate(table.keys) if name in ("unit", "sex", "age", "icd10", "resid", *_GEO)
-    ]
+    return counts.bounded(zero, 0, 0)
 
 
 def _one_residence(table: Table, columns: list[int], request: Request) -> tuple[Table, list[str]]:
     """Deaths of residents and deaths in the country are nearly the same deaths: keep the fuller series."""
     if (column := table.find("resid")) is None or len((kinds := table.texts(column)).labels) == 1:
         return table, []
-    filled = (~np.isnan(read_numbers(without_flags(table, columns)[0], columns, request.decimal)[0])).sum(
-        axis=1
-    )
+    numbers = read_numbers(without_flags(table, columns)[0], columns, request.decimal)[0]
+    filled = (~np.isnan(numbers)).sum(axis=1)
     whole = [kind for kind in kinds.labels if re.match(r"(?i)tot_|all deaths", kind)] or kinds.labels
     # Residents are who the population counts, so they win unless their series is clearly shorter.
     bonus = {kind: 1.1 if "resid" in kind.casefold() else 1 for kind in whole}
@@ -171,8 +155,7 @@ def _causes(table: Table) -> tuple[Axis[str | None], dict[str, str]]:
     texts = table.texts(column)
     codes = {text: 0 if text.upper() == "K72-K75" else _codes(text) for text in texts.labels}
     for text in (text for text in texts.labels if text.upper().endswith("_OTH") and not codes[text]):
-        whole = _codes(text[:-4])
-        codes[text] = whole & ~union(part for part in codes.values() if part != whole and not part & ~whole)
+        codes[text] = without_inner(_codes(text[:-4]), codes.values())
     known = [*hcd_list(104).values(), *grouping_codes("icd-chapters").items()]
     titles = {format_codes(parse_codes(ranges)): name for name, ranges in known}
     titles |= {row["icd10"]: row["title"] for row in asset_rows("eurostat")}

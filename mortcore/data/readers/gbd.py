@@ -1,10 +1,8 @@
 """Results of IHME's Global Burden of Disease study: estimated deaths, as numbers or rates."""
 
-import io
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -12,16 +10,16 @@ from mortcore.data import limits
 from mortcore.data.assembly.implied_exposure import implied_exposure
 from mortcore.data.causes.icd import union
 from mortcore.data.causes.lists import ALL_CAUSES, asset_rows
-from mortcore.data.counts import Counts, Kind
+from mortcore.data.counts import KNOWN_AGES, Counts, Kind
 from mortcore.data.parsing.age_labels import Age, parse_age
-from mortcore.data.parsing.files import File
+from mortcore.data.parsing.files import File, in_memory
 from mortcore.data.parsing.labels import parse_cause, parse_year, read_sexes
 from mortcore.data.parsing.numbers import read_numbers
 from mortcore.data.parsing.populations import one_population
 from mortcore.data.parsing.table import Table, Unreadable
 from mortcore.data.parsing.words import key
 from mortcore.data.request import Caution, NothingToRead, Request
-from mortcore.data.tabulation.cells import NO_CAUSE, Places, absent_means, tabulate
+from mortcore.data.tabulation.cells import NO_CAUSE, Places, tabulate
 from mortcore.errors import DataError
 from mortcore.measures.ages import AgeGroup
 from mortcore.phrases import listed
@@ -31,6 +29,13 @@ _AGAIN = (
     "causes of one level, <1 year to 95+ years, Male and Female, and every year; include names."
 )
 _AGGREGATE = re.compile(r"(?i)total (burden related to|cancers)")
+_LARGEST = (
+    "neoplasms",
+    "cardiovascular diseases",
+    "neurological disorders",
+    "injuries",
+    "digestive diseases",
+)
 _ESTIMATES = "Global Burden of Disease figures are modelled estimates, smoother than counted deaths."
 
 
@@ -59,7 +64,7 @@ def _joined(parts: Sequence[File]) -> File:
     )
     rows = [parts[0].read(), *(part.read().partition(b"\n")[2] for part in parts[1:])]
     content = b"\n".join(text.rstrip() for text in rows)
-    return File(name, len(content), partial(io.BytesIO, content), all(part.packed for part in parts))
+    return in_memory(name, content, all(part.packed for part in parts))
 
 
 def read(table: Table, request: Request) -> list[Counts]:
@@ -134,7 +139,7 @@ def _counts(table: Table, measure: str, metric: str, kind: Kind, request: Reques
     column = table.need("val")
     values = read_numbers(table, [column], request.decimal)[0] / (1e5 if kind == "rates" else 1)
     # GBD has no row where a cause cannot occur at that age or in that sex.
-    absent = None if kind == "exposure" else absent_means(0, 0)
+    absent = None if kind == "exposure" else (0, 0)
     counts = tabulate(table, kind, [column], places, request, numbers=(values, values), absent=absent)
     order = {key(row["cause"]): place for place, row in enumerate(asset_rows("gbd"))}
     counts = counts.on(causes=sorted(counts.causes, key=lambda cause: (order.get(key(cause), -1), cause)))
@@ -145,11 +150,11 @@ def _counts(table: Table, measure: str, metric: str, kind: Kind, request: Reques
 
 def _refuse_holes(counts: Counts) -> None:
     """A large download comes in unsorted parts, and one part alone has rows missing at random."""
-    some = counts.low[:, :, :-2] > 0
+    some = counts.low[:, :, KNOWN_AGES] > 0
     holes = ~some & some.cumsum(axis=3).astype(bool) & some[..., ::-1].cumsum(axis=3)[..., ::-1].astype(bool)
     holes &= (
         some.any(axis=(0, 1, 2))
-        & (np.nan_to_num(counts.low[:, :, :-2]).min(axis=3, where=some, initial=np.inf) > 5)[..., None]
+        & (np.nan_to_num(counts.low[:, :, KNOWN_AGES]).min(axis=3, where=some, initial=np.inf) > 5)[..., None]
     )
     if holes.sum() > 0.02 * some.sum():
         raise DataError(
@@ -174,14 +179,7 @@ def _nested(counts: Counts) -> Counts:
             extent[above] |= 1 << bit
             above = parents.get(above)
     known = {cause: extent[key(cause)] for cause in counts.causes if key(cause) in parents}
-    largest = (
-        "neoplasms",
-        "cardiovascular diseases",
-        "neurological disorders",
-        "injuries",
-        "digestive diseases",
-    )
-    whole = all(any(extent[cause] & held for held in known.values()) for cause in largest)
+    whole = all(any(extent[cause] & held for held in known.values()) for cause in _LARGEST)
     counts = replace(counts, extent=known, selection=not whole and counts.causes != (ALL_CAUSES,))
     if strange := [cause for cause in counts.causes if cause not in known and cause != ALL_CAUSES]:
         # Among the causes of one level, a few unknown names are that level's own, renamed or new.

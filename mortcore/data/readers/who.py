@@ -17,7 +17,7 @@ from mortcore.data.parsing.populations import UNNAMED_WHO, choose, one_populatio
 from mortcore.data.parsing.table import Axis, Table, Unreadable, across
 from mortcore.data.readers import who_ages
 from mortcore.data.request import Caution, NotAsked, Request
-from mortcore.data.tabulation.cells import NO_CAUSE, Places, absent_means, tabulate
+from mortcore.data.tabulation.cells import NO_CAUSE, Places, tabulate
 from mortcore.data.tabulation.dimensions import numbered
 from mortcore.phrases import listed, year_spans
 
@@ -128,8 +128,7 @@ def _category(code: str) -> str:
 
 def _formats(table: Table) -> Ints:
     """(row): the number of the age format, or -1 for one that is not standard."""
-    formats = table.texts(table.need("frmat")).map(lambda text: int(text) if text.isdecimal() else -1)
-    return np.array(formats.labels)[formats.codes[:, 0]]
+    return table.texts(table.need("frmat")).map(lambda text: int(text) if text.isdecimal() else -1).by_row()
 
 
 def _numbers(table: Table, prefix: str, request: Request) -> tuple[list[int], Floats]:
@@ -196,7 +195,7 @@ def _counted_deaths(table: Table, request: Request) -> Counts:
     ages = who_ages.columns_as_ages(shared)
     places = Places(sex=sexes, cause=causes, age=across(ages), year=years)
     counts = tabulate(
-        table, "deaths", columns, places, request, numbers=(low, high), absent=absent_means(0, 0), add_up=True
+        table, "deaths", columns, places, request, numbers=(low, high), absent=(0, 0), add_up=True
     )
     finest = starts[deciding].any(axis=0)
     if wider := dict.fromkeys(str(ages[1:][at]) for at in np.flatnonzero(finest & ~shared)):

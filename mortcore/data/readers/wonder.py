@@ -6,11 +6,7 @@ from dataclasses import replace
 
 from mortcore.data.causes.icd import format_codes, parse_codes, union
 from mortcore.data.causes.likely_codes import has_icd9, stated_codes
-from mortcore.data.causes.lists import (
-    ALL_CAUSES,
-    codes_from_names,
-    covers_all_deaths,
-)
+from mortcore.data.causes.lists import ALL_CAUSES, codes_from_names, covers_all_deaths
 from mortcore.data.counts import Counts
 from mortcore.data.parsing.age_labels import Age, parse_age, read_ages
 from mortcore.data.parsing.labels import parse_year, read_sexes, sex_named, year_notes
@@ -20,8 +16,7 @@ from mortcore.data.parsing.table import Axis, Table, across
 from mortcore.data.parsing.words import key
 from mortcore.data.readers.wonder_causes import read_causes, with_covid_named
 from mortcore.data.request import Caution, NothingToRead, Request
-from mortcore.data.tabulation.absent_rows import guess_absent
-from mortcore.data.tabulation.cells import NO_CAUSE, Absent, Places, absent_means, tabulate
+from mortcore.data.tabulation.cells import NO_CAUSE, Absent, Places, tabulate
 from mortcore.errors import DataError
 from mortcore.phrases import listed
 
@@ -87,16 +82,14 @@ def read(table: Table, request: Request) -> list[Counts]:
             notes.append(f"{table.name}: ICD-9 chapters are given the codes of the nearest ICD-10 chapters.")
     narrowed = bool(chosen) or "leading" in cause_list or (bool(icd) and not query)
     selection = narrowed and not covers_all_deaths(union(stated_codes(list(icd), icd).values()))
-    found = [
-        replace(
-            deaths.noted(*notes, *year_remarks, *hidden),
-            icd={cause: ranges for cause, ranges in icd.items() if cause in deaths.causes},
-            cause_list=cause_list,
-            selection=selection,
-            exhaustive=bool(query) and not chosen,
-        )
-    ]
-    found[0] = with_covid_named(found[0])
+    deaths = replace(
+        deaths.noted(*notes, *year_remarks, *hidden),
+        icd={cause: ranges for cause, ranges in icd.items() if cause in deaths.causes},
+        cause_list=cause_list,
+        selection=selection,
+        exhaustive=bool(query) and not chosen,
+    )
+    found = [with_covid_named(deaths)]
     if (people := table.find("population")) is not None:
         numbers = read_numbers(table, [people], request.decimal or _decimal(table))
         if (exact := numbers[0] == numbers[1]).any():
@@ -114,13 +107,10 @@ def _values(table: Table, column: int) -> Axis[str]:
 
 def _decimal(table: Table) -> str | None:
     """WONDER's counts are whole, so a mark in one, put there by a spreadsheet, parts thousands."""
-    cells = (text for name in ("deaths", "population") if name in table.keys for text in _labels(table, name))
+    columns = [at for at, name in enumerate(table.keys) if name in ("deaths", "population")]
+    cells = (text for at in columns for text in table.texts(at).labels)
     marks = (match[1] for text in cells if (match := re.fullmatch(r"\d{1,3}(?:([.,])\d{3})+", text)))
     return next(("." if mark == "," else "," for mark in marks), None)
-
-
-def _labels(table: Table, name: str) -> list[str]:
-    return table.texts(table.need(name)).labels
 
 
 def _topic(name: str) -> str:
@@ -259,15 +249,15 @@ def _absent(name: str, query: dict[str, str]) -> tuple[Absent, list[str]]:
             f"{name} has lost its footer, which says whose deaths these are and which rows were hidden. "
             "If you can, load the file as it was exported."
         )
-        return guess_absent(name), [Caution(note)]
+        return "guess", [Caution(note)]
     zeros, suppressed = (
         key(query.get(f"show {what}", "")) == "true" for what in ("zero values", "suppressed")
     )
     if suppressed:
-        return absent_means(0, 0), []
+        return (0, 0), []
     least = 1 if zeros else 0
     note = (
         f"{name} hides its suppressed rows, so an absent row is taken to hold {least} to 9 deaths. "
         "For closer figures, export again with zero and suppressed values shown."
     )
-    return absent_means(least, 9), [note]
+    return (least, 9), [note]

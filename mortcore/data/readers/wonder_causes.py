@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
+
 from mortcore.data.causes.icd import format_codes, parse_codes
 from mortcore.data.causes.icd9 import PREFIX, format_icd9, parse_icd9
 from mortcore.data.causes.lists import ALL_CAUSES, COVID, COVID_FROM, SPECIAL_CODES, codes_from_names
@@ -46,11 +48,7 @@ def read_causes(table: Table, columns: list[int]) -> tuple[Axis[str | None], dic
         )
     else:
         icd = codes_from_names([name for name in names.values() if name]) | coded
-    subtotal = [False] * len(labels)
-    for other in columns:
-        subtotal = [
-            was or bool(text) for was, text in zip(subtotal, table.columns[other].to_pylist(), strict=True)
-        ]
+    subtotal = np.any([table.texts(other).rows(bool) for other in columns], axis=0)
     rows = zip(labels, codes, subtotal, strict=True)
     causes = Axis.of(
         [names[label, code] if label else None if part else ALL_CAUSES for label, code, part in rows]

@@ -8,7 +8,7 @@ import numpy as np
 
 from mortcore.arrays import Floats
 from mortcore.data.causes.lists import ALL_CAUSES
-from mortcore.data.counts import Counts, add_ages, common_ages, end
+from mortcore.data.counts import Counts, add_ages, common_ages, end, is_inside
 from mortcore.errors import DataError
 from mortcore.measures.ages import AgeGroup
 from mortcore.phrases import listed, year_spans
@@ -47,7 +47,7 @@ def without_overlaps(counts: Counts) -> Counts:
         notes.append(
             f"{counts.name}: ages {listed(wider)} repeat other age groups, and are not counted again."
         )
-    if merged := [g for g in ages if any(g != part and _inside(part, g) for part in used)]:
+    if merged := [g for g in ages if any(g != part and is_inside(part, g) for part in used)]:
         coarse = [n for n, tiling in enumerate(tilings) if set(tiling) & set(merged)]
         years = np.array(counts.years)[np.isin(pattern_of, coarse).any(axis=0)]
         why = f"the file has nothing finer in {year_spans(years)}" if len(years) else "its groups change"
@@ -58,10 +58,6 @@ def without_overlaps(counts: Counts) -> Counts:
     low = regrouped(counts.low)
     high = low if counts.high is counts.low else regrouped(counts.high)
     return replace(counts, low=low, high=high, ages=ages, coarsened=bool(merged)).noted(*notes)
-
-
-def _inside(part: AgeGroup, whole: AgeGroup) -> bool:
-    return whole.first <= part.first and end(part) <= end(whole)
 
 
 def _tiling(name: str, groups: Sequence[AgeGroup]) -> list[AgeGroup]:
@@ -75,7 +71,7 @@ def _tiling(name: str, groups: Sequence[AgeGroup]) -> list[AgeGroup]:
     starts, ends = {group.first for group in tiling}, {end(group) for group in tiling}
     for group in groups:
         aligned = group.first in starts and end(group) in ends
-        if not aligned and not any(_inside(group, whole) for whole in tiling):
+        if not aligned and not any(is_inside(group, whole) for whole in tiling):
             other = next(g for g in tiling if g.first < end(group) and group.first < end(g))
             raise DataError(f"{name}: the age groups {group} and {other} overlap. Correct one of them.")
     return tiling

@@ -1,13 +1,13 @@
 """Placing a table's numbers on the four axes, each cell once."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from mortcore.arrays import Bools, Floats, Ints
+from mortcore.arrays import Floats, Ints
 from mortcore.data.causes.lists import ALL_CAUSES
 from mortcore.data.counts import Counts, Kind, refuse_too_many_cells
 from mortcore.data.parsing.numbers import RESIDUE, read_numbers
@@ -15,6 +15,7 @@ from mortcore.data.parsing.populations import is_country
 from mortcore.data.parsing.table import Axis, Table, across
 from mortcore.data.parsing.words import is_distinctive, key, names_part_of_year, names_person_years
 from mortcore.data.request import Caution, Dimension, NotAsked, NothingToRead, Request
+from mortcore.data.tabulation.absent_rows import guess_absent
 from mortcore.data.tabulation.age_overlaps import without_overlaps
 from mortcore.data.tabulation.dimensions import Adder, Entries, numbered
 from mortcore.errors import DataError, choices
@@ -24,8 +25,8 @@ from mortcore.phrases import counted, listed
 SEX_ORDER = ("female", "male", "total", "unknown")
 NO_CAUSE = across([ALL_CAUSES])
 
-Absent = Callable[[Floats, Floats, Bools, Sequence[str]], list[str]]
-"""Fills in (low, high) where a file has no row (the mask), given the causes; returns notes."""
+Absent = tuple[float, float] | Literal["guess"] | None
+"""What a cell with no row holds: the least and the most if the source says, a guess, or nothing known."""
 
 
 @dataclass(frozen=True)
@@ -40,21 +41,6 @@ class Places:
     age: Axis[Any]
     year: Axis[Any]
     further: Mapping[str, Axis[str]] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class _KnownRange:
-    low: float
-    high: float
-
-    def __call__(self, least: Floats, most: Floats, no_row: Bools, _: Sequence[str]) -> list[str]:
-        least[no_row], most[no_row] = self.low, self.high
-        return []
-
-
-def absent_means(low: float, high: float) -> Absent:
-    """For a source that says what its absent rows stand for."""
-    return _KnownRange(low, high)
 
 
 def tabulate(
@@ -108,14 +94,14 @@ def tabulate(
         slots = numbered([cells[kept], *values.T])
         first = np.zeros(slots.max() + 1, dtype=np.int64)
         first[slots] = np.arange(len(slots))
-        unlisted = (absent.low, absent.high) if isinstance(absent, _KnownRange) else (0, 0)
+        unlisted = absent if isinstance(absent, tuple) else (0, 0)
         entries = Entries(cells[kept][first], values[first], *gathered(slots, len(first)), unlisted)
         stock = kind == "exposure" and not names_person_years(table.header[columns[0]])
         adder = Adder(table.name, kind, ages, years, stock)
         for dimension, _ in further:
             entries = adder.add_up(entries, dimension)
         notes += adder.notes
-        absent = _KnownRange(*entries.absent) if isinstance(absent, _KnownRange) else absent
+        absent = entries.absent if isinstance(absent, tuple) else absent
         has_row.ravel()[entries.cell] = True
         least, most = (_in_slots(entries.cell, ends, has_row.size) for ends in (entries.low, entries.high))
     else:
@@ -136,7 +122,10 @@ def tabulate(
         no_row[:, [cause == ALL_CAUSES and len(causes) > 1 for cause in causes]] = False
         if no_row.any():
             most = most.copy()
-            notes += absent(least, most, no_row, causes)
+            if isinstance(absent, tuple):
+                least[no_row], most[no_row] = absent
+            else:
+                notes += guess_absent(table.name, least, most, no_row, causes)
     counts = Counts(
         kind=kind,
         low=least,
@@ -231,10 +220,8 @@ def _repeats(
         if kind == "exposure":
             remedy = "Give every cause the same exposure: that of the whole population."
         elif apart:
-            remedy += (
-                f" The rows also differ in {listed(apart, 3)}: if that is the sex, cause or population, "
-            )
-            remedy += "say so (--column)."
+            remedy += f" The rows also differ in {listed(apart, 3)}: if that is the sex, cause or "
+            remedy += "population, say so (--column)."
         raise table.error(
             row,
             columns[column],

@@ -89,28 +89,20 @@ def _others() -> None:
             lambda new: uploads.ask(population=new.strip() or None),
             help="Confirms whose data these are, where a file does not say.",
         )
-    for cell, option, label, names, explanation in (
-        (
-            cells[4],
-            "decimal",
-            "Decimal mark",
-            _DECIMALS,
-            "Needed only where numbers such as 1.234 leave it open.",
-        ),
-        (cells[5], "encoding", "Text encoding", _ENCODINGS, "Change it if names look wrong."),
-    ):
-        with cell:
-            values = {name: value for value, name in names.items()}
-            widgets.bound(
-                st.selectbox,
-                label,
-                f"data:{option}",
-                names[getattr(request, option)],
-                partial(_set_named, option, values),
-                options=list(values),
-                help=explanation,
-            )
+    with cells[4]:
+        _menu("decimal", "Decimal mark", _DECIMALS, "Needed only where numbers such as 1.234 leave it open.")
+    with cells[5]:
+        _menu("encoding", "Text encoding", _ENCODINGS, "Change it if names look wrong.")
 
 
-def _set_named(option: str, values: dict[str, str | None], name: str) -> None:
-    uploads.ask(**{option: values[name]})
+def _menu(option: str, label: str, names: dict[str | None, str], explanation: str) -> None:
+    values = {name: value for value, name in names.items()}
+    widgets.bound(
+        st.selectbox,
+        label,
+        f"data:{option}",
+        names[getattr(my_uploads().request, option)],
+        lambda name: uploads.ask(**{option: values[name]}),
+        options=list(values),
+        help=explanation,
+    )

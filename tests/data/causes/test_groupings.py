@@ -5,9 +5,9 @@ import pytest
 
 import mortcore as mc
 from mortcore.data.causes.grouping_file import read_grouping
-from mortcore.data.causes.groupings import GROUPINGS, applicable_groupings, grouping_codes
+from mortcore.data.causes.groupings import TITLES, refusal
 from mortcore.data.causes.icd import format_codes, parse_codes, union
-from mortcore.data.causes.lists import hcd_list
+from mortcore.data.causes.lists import GROUPINGS, grouping_codes, hcd_list
 from tests.data.samples import file
 from tests.made_up import from_rates
 
@@ -47,7 +47,11 @@ def test_ranges_place_each_hcd_cause_as_the_soa_s_tables_do(shared, name, column
 
 def test_a_list_that_is_too_coarse_is_refused_with_the_cause():
     data = coded(grouping_codes("icd-chapters"))
-    assert applicable_groupings(data) == ["icd-chapters", "piveteau-7", "soa-nearest"]
+    assert {name for name in TITLES if not refusal(data, name)} == {
+        "icd-chapters",
+        "piveteau-7",
+        "soa-nearest",
+    }
     with pytest.raises(mc.MortcoreError, match=r"'Neoplasms' .* 'Smoking-related cancer' and 'Other cancer'"):
         data.group("soa-11")
 

@@ -2,11 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
-from mortcore.data.causes.icd import format_codes, parse_codes, union
+from mortcore.data.causes.icd import format_codes, parse_codes, without_inner
 from mortcore.data.causes.icd9 import PREFIX, parse_icd9
 from mortcore.data.causes.likely_codes import is_leftover
 from mortcore.data.causes.lists import ALL_CAUSES, codes_from_names
@@ -120,25 +120,17 @@ def _with_leftovers(icd: dict[str, str]) -> dict[str, str]:
     """'Other cancers (C00-D48)' beside 'Lung cancer (C33-C34)' means the rest of that range."""
     codes = {cause: parse_codes(ranges) for cause, ranges in icd.items()}
     for cause in filter(is_leftover, codes):
-        if codes[cause]:
-            inner = union(
-                part for part in codes.values() if part != codes[cause] and not part & ~codes[cause]
-            )
-            if inner and codes[cause] & ~inner:
-                icd[cause] = format_codes(codes[cause] & ~inner)
+        if (rest := without_inner(codes[cause], codes.values())) not in (0, codes[cause]):
+            icd[cause] = format_codes(rest)
     return icd
 
 
 def _all_codes(icd: Mapping[str, str]) -> str | None:
     """The one cause whose codes run from the first chapter to the last."""
-    ends: Sequence[tuple[int, int]] = (
-        (parse_codes("A09-R98, V02-X84"), 0),
-        (0, parse_icd9(f"{PREFIX}002-998")),
-    )
+    tenth, ninth = parse_codes("A09-R98, V02-X84"), parse_icd9(f"{PREFIX}002-998")
     whole = [
         cause
         for cause, text in icd.items()
-        if not is_leftover(cause)
-        and any(not (ten & ~parse_codes(text) or nine & ~parse_icd9(text)) for ten, nine in ends)
+        if not is_leftover(cause) and not (tenth & ~parse_codes(text) and ninth & ~parse_icd9(text))
     ]
     return whole[0] if len(whole) == 1 else None

@@ -10,7 +10,7 @@ from mortcore.arrays import Bools
 from mortcore.data.counts import Kind
 from mortcore.data.parsing import words
 from mortcore.data.parsing.age_labels import parse_age
-from mortcore.data.parsing.labels import is_year, sex_named
+from mortcore.data.parsing.labels import is_year, sex_in, sex_named, sexes_named
 from mortcore.data.parsing.populations import is_country
 from mortcore.data.parsing.table import Table, Unreadable
 from mortcore.data.parsing.words import ROLES, key
@@ -47,12 +47,10 @@ def holds_rates(table: Table) -> bool:
 def sex_of_table(table: Table) -> str:
     """The one sex that a table's sheet, title or file name gives; otherwise total."""
     for text in (table.sheet, table.title, _file_name(table)):
-        said = key(text).replace("isle of man", "").split()
-        named = {sex_named(word) for word in said if len(word) > 2} & {"female", "male"}
         # 'By sex, men first' names no sex, but 'By sex and age: men' does.
         by_sex = re.search(r"\b(sexe?|sexo|sesso|gender|geschlecht|geslacht)\b", key(text))
-        if len(named) == 1 and (not by_sex or sex_named(re.split(r"[:,;–-]", text)[-1]) in named):
-            return str(named.pop())
+        if (sex := sex_in(text)) and (not by_sex or sex_named(re.split(r"[:,;–-]", text)[-1]) == sex):
+            return sex
     return "total"
 
 
@@ -107,9 +105,7 @@ def _are_sexes(field: Field) -> bool:
     labels = _labels(field)
     if len(labels) > 5 or any(label.isdigit() for label in labels):
         return False
-    sexes = {*map(sex_named, labels)}
-    if {"h", "m"} <= {*map(key, labels)}:  # Hombres and mujeres.
-        sexes.add("female")
+    sexes = set(sexes_named(labels).values())
     one_word = len(labels) == 1 and len(labels[0]) > 2
     return None not in sexes and (
         {"female", "male"} <= sexes or (one_word and bool(sexes & {"female", "male"}))

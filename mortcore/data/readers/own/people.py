@@ -9,9 +9,7 @@ from mortcore.data.counts import KNOWN_AGES, Counts
 from mortcore.data.parsing import words
 from mortcore.data.parsing.labels import day_named, part_of_year
 from mortcore.data.parsing.table import Axis, Table
-from mortcore.data.readers.own.contents import (
-    kind_named,
-)
+from mortcore.data.readers.own.contents import kind_named
 from mortcore.data.readers.own.further import PART_OF_YEAR
 from mortcore.data.readers.own.roles import Layout
 from mortcore.data.request import Request

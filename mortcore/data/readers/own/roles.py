@@ -26,6 +26,7 @@ from mortcore.data.request import Caution, NothingToRead
 from mortcore.errors import DataError, choices
 from mortcore.phrases import listed
 
+AXES = ("sex", "cause", "age", "year")
 CARRIED = ("caveat", "excluded", "terms", "imputed", "single age exposure")
 """The further columns of the tidy table that mortcore writes."""
 

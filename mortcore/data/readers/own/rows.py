@@ -6,12 +6,11 @@ from difflib import SequenceMatcher
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from mortcore.data.parsing import words
 from mortcore.data.parsing.numbers import looks_numeric
 from mortcore.data.parsing.populations import one_population, same_population
-from mortcore.data.parsing.table import Table
+from mortcore.data.parsing.table import Table, matches
 from mortcore.data.parsing.words import key
 from mortcore.data.readers.own.contents import (
     are_countries,
@@ -21,11 +20,10 @@ from mortcore.data.readers.own.contents import (
     sex_of_table,
     year_of_table,
 )
-from mortcore.data.readers.own.roles import Layout, find_layout, refuse_incomplete
+from mortcore.data.readers.own.roles import AXES, Layout, find_layout, refuse_incomplete
 from mortcore.data.request import Request
 from mortcore.phrases import listed
 
-_AXES = ("sex", "cause", "age", "year")
 _REGIONS = ("region", "state", "area", "territory", "location", "location name", "geo", "portfolio")
 
 
@@ -92,10 +90,8 @@ def _without_footnotes(table: Table, layout: Layout) -> Table:
     """Notes in two cells, such as 'Contact' and a name, stand below an empty line and have no figures."""
     if not layout.across:
         return table
-    cells = [
-        pc.match_substring_regex(table.columns[at][-300:], r"^[-–.:x\d,' ]+$") for at in layout.across[-3:]
-    ]
-    figures = np.flatnonzero(np.logical_or.reduce([cell.to_numpy(zero_copy_only=False) for cell in cells]))
+    cells = [matches(table.columns[at][-300:], r"^[-–.:x\d,' ]+$") for at in layout.across[-3:]]
+    figures = np.flatnonzero(np.any(cells, axis=0))
     last = max(len(table.lines) - 300, 0) + figures.max(initial=0)
     gaps = np.flatnonzero(np.diff(table.lines[last:]) > 1)
     return table.where(np.arange(len(table.lines)) <= last + gaps[0]) if len(gaps) else table
@@ -103,7 +99,7 @@ def _without_footnotes(table: Table, layout: Layout) -> Table:
 
 def _filled_down(table: Table, layout: Layout) -> Table:
     """Merged cells and pivot tables write a label only on the first row of its block."""
-    labels = [layout.roles[role] for role in (*_AXES, "population", "measure") if role in layout.roles]
+    labels = [layout.roles[role] for role in (*AXES, "population", "measure") if role in layout.roles]
     innermost = max((field.column for field in labels if not field.across), default=0)
     for field in [*labels, *(field for field in layout.others if field.column < innermost)]:
         if field.across:
@@ -121,7 +117,7 @@ def _filled_down(table: Table, layout: Layout) -> Table:
 
 def _without_grand_totals(table: Table, layout: Layout) -> Table:
     """A row of sums under a table says 'Total' once and leaves the other labels empty."""
-    fields = [layout.roles[role] for role in _AXES if role in layout.roles]
+    fields = [layout.roles[role] for role in AXES if role in layout.roles]
     labels = [field.texts for field in fields if not field.across]
     if all(all(axis.labels) for axis in labels):
         return table

@@ -7,8 +7,6 @@ from math import prod
 from typing import Any, Literal
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from mortcore.arrays import Bools, Floats
 from mortcore.data.causes.icd9 import PREFIX
@@ -16,29 +14,21 @@ from mortcore.data.counts import OWN_TABLE, Counts, Kind
 from mortcore.data.parsing.age_labels import read_ages
 from mortcore.data.parsing.labels import day_named, parse_year, read_sexes, year_notes
 from mortcore.data.parsing.numbers import RESIDUE, read_numbers
-from mortcore.data.parsing.table import Axis, Table, across
+from mortcore.data.parsing.table import Axis, Table, across, matches
 from mortcore.data.parsing.words import ROLES, key
 from mortcore.data.readers.own.causes import read_causes
-from mortcore.data.readers.own.contents import (
-    holds_rates,
-    kind_named,
-    measured,
-    sex_of_table,
-    year_of_table,
-)
+from mortcore.data.readers.own.contents import holds_rates, kind_named, measured, sex_of_table, year_of_table
 from mortcore.data.readers.own.fields import Field
 from mortcore.data.readers.own.further import further_dimensions
 from mortcore.data.readers.own.people import counting_day, descriptions_of, mostly_young, read_exposure
-from mortcore.data.readers.own.roles import Layout
+from mortcore.data.readers.own.roles import AXES, Layout
 from mortcore.data.readers.own.rows import tidied
 from mortcore.data.readers.own.tidy import with_carried_columns
 from mortcore.data.request import Caution, NothingToRead, Request
-from mortcore.data.tabulation.absent_rows import guess_absent
-from mortcore.data.tabulation.cells import NO_CAUSE, Places, tabulate
+from mortcore.data.tabulation.cells import NO_CAUSE, Absent, Places, tabulate
 from mortcore.errors import DataError
 from mortcore.phrases import listed
 
-_AXES = ("sex", "cause", "age", "year")
 _BOOKKEEPING = -5.5  # A register's running count of a tiny part of the population can fall just below zero.
 
 
@@ -47,7 +37,7 @@ def read(table: Table, request: Request) -> list[Counts]:
     table, layout, population = tidied(table, request)
     roles = layout.roles
     axes, notes = _axes(table, layout)
-    tidy = table.keys[:6] == [*_AXES, "deaths", "exposure"] and "cause" in roles
+    tidy = table.keys[:6] == [*AXES, "deaths", "exposure"] and "cause" in roles
     verbatim = tidy and len(table.lines) == prod(
         len(axis.labels) for axis in (axes["sex"], roles["cause"].texts, axes["age"], axes["year"])
     )
@@ -84,7 +74,7 @@ def read(table: Table, request: Request) -> list[Counts]:
             if kind == "exposure":
                 counts = read_exposure(table, layout, columns, part, numbers, request)
             else:
-                absent = guess_absent(table.name) if kind == "deaths" else None
+                absent: Absent = "guess" if kind == "deaths" else None
                 counts = tabulate(table, kind, columns, part, request, numbers=numbers, absent=absent)
             if kind == "unsaid" and (further or counting_day(table, layout)) and mostly_young(counts):
                 # People are added up and dated by rules of their own, so the kind cannot wait for the other files.
@@ -157,13 +147,10 @@ def _with_signs(
 ) -> tuple[Floats, Floats, list[str]]:
     """Statistical offices write a dash for none, and then a point for a figure that they withhold."""
 
-    def cells(*signs: str) -> Bools:
-        found = [
-            pc.is_in(table.columns[at], pa.array(signs)).to_numpy(zero_copy_only=False) for at in columns
-        ]
-        return np.stack(found, axis=1)
+    def cells(signs: str) -> Bools:
+        return np.stack([matches(table.columns[at], f"^[{signs}]$") for at in columns], axis=1)
 
-    if not np.isnan(low).any() or not (dashes := cells("-", "–", "—")).any():
+    if not np.isnan(low).any() or not (dashes := cells("-–—")).any():
         return low, high, []
     if not table.tiers and ((low == 0).any() or not (low <= 2).any()):
         return low, high, []

@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-import pyarrow.compute as pc
 
 from mortcore.arrays import Floats, Ints
 from mortcore.data.counts import Counts
 from mortcore.data.parsing.labels import unguarded
-from mortcore.data.parsing.table import Table
+from mortcore.data.parsing.table import Table, matches
 from mortcore.data.parsing.words import key
 from mortcore.data.request import Caution
 from mortcore.data.tabulation.cells import Places
@@ -56,7 +55,7 @@ def _places(table: Table, places: Places, counts: Counts, rows: Ints) -> Ints:
 def _with_single_ages(counts: Counts, table: Table, places: Places) -> Counts:
     if (column := table.find("single age exposure")) is None:
         return counts
-    rows = np.flatnonzero(pc.not_equal(table.columns[column], "").to_numpy(zero_copy_only=False))
+    rows = np.flatnonzero(matches(table.columns[column], "."))
     sexes, _, ages, years = _places(table, places, counts, rows)
     texts = np.full((len(counts.sexes), len(counts.years), len(counts.ages)), "", dtype=object)
     inside = (sexes >= 0) & (ages >= 0) & (years >= 0)

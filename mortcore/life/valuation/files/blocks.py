@@ -1,7 +1,5 @@
 """Blocks of numbers in a sheet or a text file, each with the headings above it. Published tables come in many shapes."""
 
-import csv
-import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,9 +9,9 @@ import numpy as np
 
 from mortcore.arrays import Floats
 from mortcore.data import limits
-from mortcore.data.parsing.encodings import as_utf8
-from mortcore.data.parsing.files import File, is_workbook
-from mortcore.data.parsing.workbooks import is_old_office_file, sheets_in
+from mortcore.data.parsing.files import File
+from mortcore.data.parsing.numbers import parse_number
+from mortcore.data.parsing.sheets import padded, sheets_in
 from mortcore.errors import DataError
 from mortcore.life.valuation.files.cells import number
 
@@ -90,27 +88,13 @@ class Block:
 
 def blocks_in(file: File) -> list[Block]:
     """Every block of the file or of its sheets."""
-    is_text = not is_workbook(file) and not is_old_office_file(file)
-    sheets = {"": _text_rows(file)} if is_text else sheets_in(file)
+    sheets = sheets_in(file, separators="\t;|, ")
     return [block for sheet, rows in sheets.items() for block in _blocks(file.name, sheet, rows)]
 
 
 def year_in(cell: str) -> int | None:
     """The calendar year of a label such as 2020, 2037+ or 01/01/2020."""
     return int(found[1]) if (found := _YEAR.fullmatch(cell.strip("'"))) else None
-
-
-def _text_rows(file: File) -> list[list[str]]:
-    text = as_utf8(file.name, file.read(), None)[0].decode()
-    lines = text.splitlines()[:2000]
-    # A decimal comma comes with another separator, so the comma is the last resort but for spaces.
-    separator = next((mark for mark in "\t;|," if sum(mark in line for line in lines) > len(lines) / 3), None)
-    if separator is None:
-        return [line.split() for line in text.splitlines()]
-    try:
-        return list(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))
-    except csv.Error:
-        raise DataError(f"{file.name} has a quotation mark that is never closed. Remove it.") from None
 
 
 def _blocks(name: str, sheet: str, rows: list[list[str]]) -> Iterator[Block]:
@@ -121,7 +105,7 @@ def _blocks(name: str, sheet: str, rows: list[list[str]]) -> Iterator[Block]:
     above: list[list[str]] = []
     body: dict[int, list[str]] = {}
     for line, cells in enumerate([*rows, ["end:"]], start=1):
-        row = [cell.strip() for cell in cells] + [""] * (width - len(cells))
+        row = padded([cell.strip() for cell in cells], width)
         if not any(row) or row[0].startswith("#") or (body and above and row == above[-1]):
             continue
         if _holds_figures(row, inside=bool(body)):
@@ -153,5 +137,4 @@ def _holds_figures(row: list[str], inside: bool) -> bool:
 
 
 def _is_number(cell: str) -> bool:
-    value = number(cell)
-    return bool(_LABELLED_NUMBER.fullmatch(cell)) or (value is not None and not np.isnan(value))
+    return bool(_LABELLED_NUMBER.fullmatch(cell)) or parse_number(cell) is not None

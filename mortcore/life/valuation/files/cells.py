@@ -1,21 +1,18 @@
 """Numbers, percentages and money in the cells of a scheme's files, and the rows that are at fault."""
 
 import re
-import unicodedata
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow.compute as pc
 
 from mortcore.arrays import Bools, Floats
-from mortcore.data.parsing.numbers import read_numbers
-from mortcore.data.parsing.table import Table
+from mortcore.data.parsing.numbers import is_blank, parse_number, read_numbers
+from mortcore.data.parsing.table import Table, matches
 from mortcore.errors import DataError
 from mortcore.life.valuation.files.questions import AnswerNeeded
 from mortcore.phrases import listed
 
-_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?) ?(%?)")
-_EMPTY = ("", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none")
 _CODES = "GBP|USD|EUR|CHF|CAD|AUD|NZD|JPY|CNY|SEK|NOK|DKK|PLN|CZK|ZAR|INR"
 _CURRENCY = rf"(?i:(?:US|CA|AU|NZ|HK|[CARS])?\p{{Sc}}|{_CODES}|zł|kr\.?)"
 _GAP = r"[\s\x{a0}\x{202f}]*"
@@ -23,14 +20,8 @@ _MARKS = {".": "A point, as in 1,250.50", ",": "A comma, as in 1.250,50"}
 
 
 def number(text: str) -> float | None:
-    """A number that has no thousands, with either decimal mark. 1.5% is 0.015. NaN if empty, None if no number."""
-    plain = unicodedata.normalize("NFKC", text).strip("'=\" ").casefold().replace("−", "-").replace(",", ".")
-    if plain in _EMPTY:
-        return np.nan
-    if not (found := _NUMBER.fullmatch(re.sub(r"^\((.*)\)$", r"-\1", plain))):
-        return None
-    value = round(float(found[1]) / 100, 14) if found[2] else float(found[1])
-    return value if np.isfinite(value) else None
+    """A cell's number; NaN if it is blank, and None if it holds anything else."""
+    return np.nan if is_blank(text) else parse_number(text)
 
 
 @dataclass
@@ -47,13 +38,13 @@ class Faults:
 
     def filled(self, column: int) -> Bools:
         """(row): whether the cell holds anything."""
-        return self.table.texts(column).rows(lambda text: text.casefold() not in _EMPTY)
+        return ~self.table.texts(column).rows(is_blank)
 
     def numbers(self, column: int, unit: str = "") -> Floats:
         """(row) small numbers, such as ages and shares; NaN where empty. They may end in the pattern `unit`."""
         cells = self.table.texts(column).map(lambda text: number(re.sub(rf"(?i) ?({unit})$", "", text)))
         self.add(cells.rows(lambda value: value is None), column, "is not a number. Correct it.")
-        return np.array(cells.labels, dtype=float)[cells.codes[:, 0]]
+        return cells.by_row(float)
 
     def refuse_any(self) -> None:
         """Raise the first fault, with the lines of the others."""
@@ -80,17 +71,14 @@ def read_amounts(faults: Faults, column: int, decimal: str | None) -> Floats:
         )
     cells = pc.replace_substring_regex(written, f"{_GAP}{_CURRENCY}{_GAP}|[.,]-$", "")
 
-    def matching(pattern: str) -> Bools:
-        return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
-
-    numeric = matching(r"""^['="]*\+?[.,]?\pN[\pN.,'’\s\x{a0}\x{202f}\x{2009}]*([eE][-+]?\d+)?"?$""")
+    numeric = matches(cells, r"""^['="]*\+?[.,]?\pN[\pN.,'’\s\x{a0}\x{202f}\x{2009}]*([eE][-+]?\d+)?"?$""")
     problem = "is not an amount. Give a number that is not negative, or remove the row."
     faults.add(faults.filled(column) & ~numeric, column, problem)
     cells = pc.if_else(numeric, cells, "")
     # Money seldom has three decimals, so 12.500 is never taken as twelve and a half without asking.
-    marked, doubtful = matching("[.,]"), matching(r"^[1-9]\d{0,2}[.,]\d{3}$")
+    marked, doubtful = matches(cells, "[.,]"), matches(cells, r"^[1-9]\d{0,2}[.,]\d{3}$")
     if decimal is None and table.separator and doubtful.any() and (doubtful == marked).all():
-        if not matching(r"\.").any() and (table.separator == "," or currencies in (["£"], ["$"])):
+        if not matches(cells, r"\.").any() and (table.separator == "," or currencies in (["£"], ["$"])):
             decimal = "."
         else:
             cell = table.error(int(np.argmax(doubtful)), column, "can be read two ways.")

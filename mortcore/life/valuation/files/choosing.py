@@ -5,14 +5,14 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from mortcore.data.parsing.files import File, Given, open_files
-from mortcore.data.parsing.labels import sex_named
+from mortcore.data.parsing.files import Given, only_file
+from mortcore.data.parsing.labels import sex_in, sex_named
 from mortcore.data.parsing.words import key
 from mortcore.data.request import Caution
 from mortcore.errors import DataError
 from mortcore.life.valuation.files.questions import AnswerNeeded
 from mortcore.life.valuation.files.rate_grids import RateGrid, rate_grids
-from mortcore.life.valuation.files.soa_library import PREFIX, library_file, sex_in
+from mortcore.life.valuation.files.soa_library import PREFIX, library_file
 from mortcore.phrases import SEX_PLURAL, listed
 
 CHANCE = re.compile(r"\b(1000 ?)?(q|1?qx)\b|probabilit")
@@ -73,14 +73,6 @@ def choose_part(name: str, labels: Sequence[str], part: str | None) -> int:
     shown = listed((f"#{at} {label}" for at, label in options.items()), most=12)
     remedy = f"It has {shown}. Add its number or words of its name, as {name}#1."
     raise AnswerNeeded(f"Which of the tables in {name} is meant?", remedy, "part", options)
-
-
-def only_file(source: Given) -> File:
-    """The one file that the source is or holds."""
-    files = open_files([source])
-    if len(files) != 1:
-        raise DataError(f"That folder or archive holds {len(files)} files. Give the one file itself.")
-    return files[0]
 
 
 def _names_library(source: str) -> bool:

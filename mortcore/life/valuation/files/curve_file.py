@@ -5,13 +5,13 @@ import re
 import numpy as np
 
 from mortcore.arrays import Floats
-from mortcore.data.parsing.files import Given
+from mortcore.data.parsing.files import Given, only_file
+from mortcore.data.parsing.numbers import parse_number
 from mortcore.data.parsing.words import key
 from mortcore.data.request import Caution
 from mortcore.errors import DataError
 from mortcore.life.valuation.files.blocks import Block, blocks_in
-from mortcore.life.valuation.files.cells import number
-from mortcore.life.valuation.files.choosing import choose_part, only_file, split_part
+from mortcore.life.valuation.files.choosing import choose_part, split_part
 from mortcore.life.valuation.files.tables import Read
 from mortcore.scenario.valuation_terms import HIGHEST_RATE, LOWEST_RATE, YieldCurve
 
@@ -66,7 +66,7 @@ def _years(block: Block, column: int) -> Floats:
     in_months, years = "month" in key(block.header[column]), []
     for row, cell in enumerate(block.cells(column)):
         parts = _TENOR.fullmatch(cell)
-        count = number(parts[1]) if parts else None
+        count = parse_number(parts[1]) if parts else None
         if parts and count and (parts[2].lower().startswith("m") if parts[2] else in_months):
             count /= 12
         if count is None or not 0 <= count <= _LONGEST:

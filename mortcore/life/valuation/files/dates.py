@@ -5,19 +5,13 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
-import numpy as np
-
 from mortcore.data.parsing.table import Table
-from mortcore.data.parsing.words import key
+from mortcore.data.parsing.words import key, month_named
 from mortcore.data.request import Caution
 from mortcore.life.valuation.files.questions import AnswerNeeded
 from mortcore.life.valuation.policies import Dates
 
 DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first"}
-_MONTHS = (
-    "jan|ene|gen", "fe[bv]", "mar|maa|mrt|mrz", "a[pvb]r", "ma[iyg]|mei", "jun|juin|giu",
-    "jul|juil|lug", "aug|aou|ago", "se[pt]", "o[ckt]t|out", "nov", "d[ei][cz]",
-)  # fmt: skip
 _TIME = re.compile(r"[ T]\d\d?:\d\d.*")
 _IN_FIGURES = re.compile(r"(\d\d?)[-/. ] ?(\d\d?)[-/. ] ?(\d\d|\d{4})")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. 年] ?(\d\d?)[-/. 月] ?(\d\d?)[.日]?|(1[89]\d\d|20\d\d)(\d\d)(\d\d)")
@@ -49,7 +43,7 @@ def read_dates(table: Table, columns: Sequence[int], order: str | None) -> tuple
     if any(re.fullmatch(r"\d{4}", text) for text in texts):
         notes.append("A year of birth alone is taken as 1 July.")
     dates = [
-        np.array([_date(text, order == "mdy") for text in column.labels], "datetime64[D]")[column.codes[:, 0]]
+        column.map(lambda text: _date(text, order == "mdy")).by_row("datetime64[D]")
         for column in cells.values()
     ]
     return dates, notes
@@ -92,7 +86,7 @@ def _in_words(text: str) -> datetime.date | None:
     """Such as 3 March 1955, March 3rd, 1955 and 03MAR55."""
     numbers = re.findall(r"\d+", text)
     words = re.findall(r"[a-z]{3,}", key(text))
-    months = [month for word in words for month, start in enumerate(_MONTHS, 1) if re.match(start, word)]
+    months = [month for word in words if (month := month_named(word))]
     if len(numbers) != 2 or not months:
         return None
     day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers

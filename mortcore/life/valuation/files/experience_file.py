@@ -6,15 +6,13 @@ import numpy as np
 import pandas as pd
 
 from mortcore.data.parsing.age_labels import read_ages
-from mortcore.data.parsing.files import Given
+from mortcore.data.parsing.files import Given, only_file
 from mortcore.data.parsing.labels import parse_year, read_sexes
 from mortcore.data.parsing.layout import tables_in
 from mortcore.data.parsing.numbers import read_numbers
 from mortcore.data.parsing.words import ROLES, begins_as_total
 from mortcore.errors import DataError
 from mortcore.life.valuation.files.cells import Faults
-from mortcore.life.valuation.files.choosing import only_file
-from mortcore.measures.ages import AgeGroup
 from mortcore.measures.single_age_table import LAST_AGE
 from mortcore.phrases import counted, listed
 
@@ -54,22 +52,19 @@ def read_experience(source: Given, decimal: str | None = None) -> Experience:
             "Head the columns sex, age, year, deaths and exposure."
         )
     ages, notes = read_ages(table, at["age"], blank="total")
-    groups = [ages.labels[code] for code in ages.codes[:, 0]]
+    groups = ages.by_row(object)
     years = table.parsed(at["year"], lambda text: parse_year(text) if text else None)
-    rows = pd.DataFrame({"sex": "total", "year": np.array(years.labels, dtype=float)[years.codes[:, 0]]})
+    rows = pd.DataFrame({"sex": "total", "year": years.by_row(float)})
     faults = Faults(table)
     if (by_sex := table.find(*ROLES["sex"])) is not None:
-        sexes = read_sexes(table, by_sex, blank="unknown")
-        rows["sex"] = np.array(sexes.labels)[sexes.codes[:, 0]]
-    totals = np.array([group == "total" for group in groups]) | rows.year.isna().to_numpy()
+        rows["sex"] = read_sexes(table, by_sex, blank="unknown").by_row()
+    totals = (groups == "total") | rows.year.isna().to_numpy()
     totals |= (rows.sex == "total").to_numpy() & (rows.sex != "total").any()
     labels = [column for column in (at["age"], at["year"], by_sex) if column is not None]
     said_total = np.any([table.texts(column).rows(begins_as_total) for column in labels], axis=0)
     for column in labels:
         faults.add(~faults.filled(column) & ~said_total, column, "leaves the row unknown. Fill it in.")
-    faults.add(
-        np.array([group == "unknown" for group in groups]), at["age"], "is not an age. Remove the row."
-    )
+    faults.add(groups == "unknown", at["age"], "is not an age. Remove the row.")
     faults.add((rows.sex == "unknown").to_numpy() & ~totals, by_sex or 0, "is not a sex. Remove the row.")
     for role in ("deaths", "exposure"):
         low, high = (values[:, 0] for values in read_numbers(table, [at[role]], decimal))
@@ -79,12 +74,7 @@ def read_experience(source: Given, decimal: str | None = None) -> Experience:
         ((rows.deaths > 0) & (rows.exposure == 0)).to_numpy(), at["exposure"], "has deaths. Correct it."
     )
     faults.refuse_any()
-    kept = [
-        group
-        for group, total in zip(groups, totals, strict=True)
-        if isinstance(group, AgeGroup) and not total
-    ]
-    rows = rows[~totals].astype({"year": int})
+    rows, kept = rows[~totals].astype({"year": int}), groups[~totals]
     if not rows.exposure.sum() > 0:
         raise DataError(f"{table.name} has no exposure by age and year. Give a row for each.")
     rows["first_age"] = np.minimum([group.first for group in kept], LAST_AGE)

@@ -9,15 +9,14 @@ import pandas as pd
 
 from mortcore.arrays import Floats, Ints
 from mortcore.data.mortality_data import SEXES
-from mortcore.data.parsing.files import Given
-from mortcore.data.parsing.labels import sex_named
+from mortcore.data.parsing.files import Given, only_file
+from mortcore.data.parsing.labels import sexes_named
 from mortcore.data.parsing.layout import tables_in
 from mortcore.data.parsing.table import Table
 from mortcore.data.parsing.words import key
 from mortcore.data.request import Caution
 from mortcore.errors import DataError
 from mortcore.life.valuation.files.cells import Faults, read_amounts
-from mortcore.life.valuation.files.choosing import only_file
 from mortcore.life.valuation.files.dates import DATE_ORDERS, read_dates
 from mortcore.life.valuation.files.policy_columns import find_columns, has_policies, is_monthly
 from mortcore.life.valuation.policies import Policies
@@ -149,15 +148,14 @@ def _years(faults: Faults, column: int, whole: bool) -> Floats:
 def _sexes(faults: Faults, column: int, notes: list[str]) -> Floats:
     """(row) places in SEXES; NaN where there is none."""
     texts = faults.table.texts(column)
-    seen = {key(text) for text in texts.labels}
-
-    def place(text: str) -> float:
-        sex = "female" if key(text) == "m" and "h" in seen and "f" not in seen else sex_named(text)
-        return SEXES.index(sex) if sex in SEXES and key(text) not in ("0", "3") else np.nan
-
-    places = np.array(texts.map(place).labels, dtype=float)[texts.codes[:, 0]]
+    known = {
+        text: SEXES.index(sex)
+        for text, sex in sexes_named(texts.labels).items()
+        if sex in SEXES and key(text) not in ("0", "3")
+    }
+    places = texts.map(known.get).by_row(float)
     faults.add(np.isnan(places) & faults.filled(column), column, "is not a sex. Write female or male.")
-    if seen & {"1", "2"}:
+    if {*map(key, texts.labels)} & {"1", "2"}:
         notes.append("Sex 1 is read as male, and 2 as female.")
     return places
 

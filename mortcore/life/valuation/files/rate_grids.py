@@ -3,21 +3,21 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
 import numpy as np
 import pandas as pd
 
+from mortcore.data.parsing.age_labels import age_span
 from mortcore.data.parsing.files import File
-from mortcore.data.parsing.labels import sex_named
+from mortcore.data.parsing.labels import sex_in, sexes_named
 from mortcore.data.parsing.words import ROLES, key
 from mortcore.errors import DataError
 from mortcore.life.valuation.files.blocks import Block, blocks_in, year_in
 from mortcore.life.valuation.files.cells import number
 
 NO_YEAR = 0
-_AGE = re.compile(r"(?i)'?(?:[≤≥]|[<>]=|age)? ?(\d{1,3})(?:[.,]0+)? ?(?:\+|y|yrs?|years?|(?:and|or|&) \w+)?")
-_SEX = re.compile(r"(?i)\b(?:fe)?male")
 _OLDEST = 150
 
 
@@ -116,7 +116,9 @@ def _in_block(block: Block, name: str, content: str) -> Iterator[RateGrid]:
     cells = pd.DataFrame({at: block.numbers(at) / unit for at in numeric})
     ages = None if by_age is None else _ages(block, by_age)
     years = [NO_YEAR] * len(cells) if by_year is None else [*map(year_in, block.cells(by_year))]
-    sexes = [""] * len(cells) if by_sex is None else [sex_named(cell) or cell for cell in block.cells(by_sex)]
+    written = [""] * len(cells) if by_sex is None else block.cells(by_sex)
+    named = sexes_named([*set(written)])
+    sexes = [named[cell] or cell for cell in written]
     cells.index = pd.MultiIndex.from_arrays([sexes, ages or years, years])
     if (twice := cells.index.duplicated()).any():
         raise block.error(
@@ -129,25 +131,32 @@ def _in_block(block: Block, name: str, content: str) -> Iterator[RateGrid]:
         if ages is None:
             tables = {"": flat.set_axis(across, axis=1).T}
         elif dated and by_year is None:
-            labels = dict.fromkeys(_spanning(block, at) for at in dated)
-            parts = {label: [at for at in dated if _spanning(block, at) == label] for label in labels}
             tables = {
-                k: flat[ats].set_axis([year_in(header[at]) for at in ats], axis=1) for k, ats in parts.items()
+                label: flat[part].set_axis([year_in(header[at]) for at in part], axis=1)
+                for label, part in _side_by_side(block, dated).items()
             }
         else:
             tables = {block.label(at): rows[at].droplevel(0).unstack() for at in numeric}
         for label, values in tables.items():
             label = said.get("Table Description:") or " ".join(filter(None, [block.sheet, str(sex), label]))
-            if not _SEX.search(label) and len(titled := {*_SEX.findall(block.title.lower())}) == 1:
-                label = f"{label} {titled.pop()}".strip()
+            if not sex_in(label) and (titled := sex_in(block.title)):
+                label = f"{label} {titled}".strip()
             scaled = unit != 1 or any("%" in cell for cell in block.rows[0])
             about = f"{content} {block.title} {' '.join(header)}"
             yield RateGrid(name, label, about, values.sort_index().sort_index(axis=1), select, scaled)
 
 
-def _spanning(block: Block, column: int) -> str:
-    """The sex that stands over a year's column, where the sexes are side by side."""
-    return " ".join(_SEX.findall(block.label(column)))
+def _side_by_side(block: Block, dated: list[int]) -> dict[str, list[int]]:
+    """The columns of years in each table. Where years come again, the headings above them part the tables."""
+    if len({year_in(block.header[at]) for at in dated}) == len(dated):
+        return {"": dated}
+    parts: dict[str, list[int]] = {}
+    for at in dated:
+        parts.setdefault(re.sub(r"\d{4}\+?", "", block.label(at)).strip(), []).append(at)
+    for columns in parts.values():
+        if len({year_in(block.header[at]) for at in columns}) < len(columns):
+            raise DataError(f"{block.name} has a year twice in its headers. Keep one column for each year.")
+    return parts
 
 
 def _age_column(block: Block, numeric: list[int]) -> int | None:
@@ -165,5 +174,12 @@ def _ages(block: Block, column: int) -> list[int | None]:
     return ages
 
 
+@lru_cache(maxsize=4096)
 def _age(cell: str) -> int | None:
-    return int(found[1]) if (found := _AGE.fullmatch(cell)) and int(found[1]) <= _OLDEST else None
+    """The single age of a label. At a table's ends, '≤ 20' stands for 20 and '120+' for 120."""
+    if (span := age_span(cell)) is None:
+        return None
+    first, last = span
+    if first == 0 and re.search(r"≤|<=|\d (and|or|&) ", cell):
+        return last
+    return first if last in (first, None) and first <= _OLDEST else None

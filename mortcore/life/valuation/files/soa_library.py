@@ -7,6 +7,7 @@ from functools import cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 
+from mortcore.data.parsing.labels import sex_in
 from mortcore.data.parsing.words import key
 from mortcore.errors import DataError
 from mortcore.phrases import listed
@@ -15,7 +16,6 @@ PREFIX = "soa:"
 _OF_DEATHS = re.compile(r"Mortality|CSO|Life")
 _HEAD_BYTES = 8000
 _TWINS_WITHIN = 50
-_NO_PART_OF_A_NAME = {"male", "males", "female", "females", "scale", "table"}
 
 
 @dataclass(frozen=True)
@@ -60,14 +60,6 @@ def library_file(wanted: str, sex: str, is_scale: bool) -> tuple[str, bytes]:
     return f"{PREFIX}{number}", content
 
 
-def sex_in(text: str) -> str | None:
-    """The one sex that a name or a header speaks of, if any."""
-    words = set(key(text).split())
-    spellings = {"female": {"female", "females", "women"}, "male": {"male", "males", "men"}}
-    named = [sex for sex, spelt in spellings.items() if words & spelt]
-    return named[0] if len(named) == 1 else None
-
-
 def _named(wanted: str, sex: str, is_scale: bool) -> Entry:
     words, sex = set(key(wanted).split()), sex_in(wanted) or sex
     fitting = [
@@ -96,9 +88,8 @@ def _folder() -> Traversable:
 
 
 def _text_of(tag: str, xml: str) -> str:
-    return (
-        " ".join(html.unescape(found[1]).split()) if (found := re.search(f"<{tag}[^>]*>([^<]*)", xml)) else ""
-    )
+    found = re.search(f"<{tag}[^>]*>([^<]*)", xml)
+    return " ".join(html.unescape(found[1]).split()) if found else ""
 
 
 def other_sex_table(entry: Entry) -> Entry | None:
@@ -116,4 +107,4 @@ def other_sex_table(entry: Entry) -> Entry | None:
 
 
 def _name_words(name: str) -> set[str]:
-    return set(key(name).split()) - _NO_PART_OF_A_NAME
+    return {word for word in key(name).split() if word not in ("scale", "table") and not sex_in(word)}
