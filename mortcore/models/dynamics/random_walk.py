@@ -48,20 +48,22 @@ class RandomWalk:
 
 def fit_random_walk(series: Floats, breakpoints: Sequence[int | None] | None = None) -> RandomWalk:
     """Fit (series, year) values, NaN where unknown. A breakpoint is the index of a known year."""
-    last, drift, sigma, span = np.zeros((4, len(series)))
+    rows, years, known = np.arange(len(series)), np.arange(series.shape[1]), ~np.isnan(series)
+    latest = np.maximum.accumulate(np.where(known, years, 0), axis=1)  # the last known year up to each
+    first, end = known.argmax(axis=1), latest[:, -1]
+    start = np.maximum(first, [year or 0 for year in breakpoints] if breakpoints else 0)
+    span = (end - start).astype(float)
+    drift = (series[rows, end] - series[rows, start]) / span
+    earlier = (series[rows, start] - series[rows, first]) / np.maximum(start - first, 1)
+
+    gaps = years[1:] - latest[:, :-1]
+    expected = np.where(years[1:] > start[:, None], drift[:, None], earlier[:, None]) * gaps
     shocks = np.full(series.shape, np.nan)
-    for row, values in enumerate(series):
-        times = np.flatnonzero(~np.isnan(values))
-        start = (breakpoints[row] if breakpoints else None) or times[0]
-        span[row] = times[-1] - start
-        drift[row] = (values[times[-1]] - values[start]) / span[row]
-        earlier = (values[start] - values[times[0]]) / max(start - times[0], 1)
-        gaps = np.diff(times)
-        expected = np.where(times[1:] > start, drift[row], earlier) * gaps
-        shocks[row, times[1:]] = (np.diff(values[times]) - expected) / np.sqrt(gaps)
-        sigma[row] = np.sqrt(np.nansum(shocks[row] ** 2) / max(len(gaps) - 1, 1))
-        last[row] = values[times[-1]] + drift[row] * (len(values) - 1 - times[-1])
-    return RandomWalk(last, drift, sigma, correlation_of(np.nan_to_num(shocks)), span, shocks)
+    shocks[:, 1:] = (series[:, 1:] - series[rows[:, None], latest[:, :-1]] - expected) / np.sqrt(gaps)
+    measured = np.where(np.isnan(shocks), 0, shocks)
+    sigma = np.sqrt((measured**2).sum(axis=1) / np.maximum(known.sum(axis=1) - 2, 1))
+    last = series[rows, end] + drift * (years[-1] - end)
+    return RandomWalk(last, drift, sigma, correlation_of(measured), span, shocks)
 
 
 def correlation_of(shocks: Floats) -> Floats:

@@ -67,7 +67,8 @@ def fit_surfaces(data: MortalityData) -> Surfaces:
     weight = np.where(trended[:, None], seen, recent)[:, None]
     alpha = _log_level(deaths * weight, exposure * weight, exposure)
     beta, kappa = np.zeros_like(alpha), np.zeros_like(yearly)
-    has_deaths = deaths.sum(axis=2) > 0
+    at_each_age = deaths.sum(axis=2)
+    has_deaths = at_each_age > 0
     steadied, failed = np.zeros_like(trended), np.zeros_like(trended)
     at_risk = exposure * seen[:, None] * has_deaths[..., None]
     for rows, ridge, trouble in ((trended, 0.0, steadied), (steadied, _RIDGE, failed)):
@@ -79,7 +80,7 @@ def fit_surfaces(data: MortalityData) -> Surfaces:
             trouble[rows] = ~fit.converged
 
     filled = interpolate_gaps(kappa)
-    sparse = (deaths.sum(axis=2) < THIN_AGE) | ((at_risk > 0).sum(axis=2) < FEWEST_YEARS)
+    sparse = (at_each_age < THIN_AGE) | ((at_risk > 0).sum(axis=2) < FEWEST_YEARS)
     follows = trended[:, None] & has_deaths & sparse
     pace = average_beta(beta * ~follows, deaths)[:, None]
     loading = np.where(follows, pace, beta)
@@ -87,16 +88,18 @@ def fit_surfaces(data: MortalityData) -> Surfaces:
     level = np.where(follows, _log_level(deaths, paced, exposure), alpha)
 
     # An age with no usable cell takes after the nearest one that has some.
-    distance = np.abs(np.subtract.outer(*[np.arange(shape[2])] * 2))
-    nearest = np.where(known_age[:, None], distance, shape[2]).argmin(axis=2)
-    alpha, beta, level, loading = (
-        np.take_along_axis(v, nearest, axis=1) for v in (alpha, beta, level, loading)
-    )
+    if not known_age.all():
+        distance = np.abs(np.subtract.outer(*[np.arange(shape[2])] * 2))
+        nearest = np.where(known_age[:, None], distance, shape[2]).argmin(axis=2)
+        alpha, beta, level, loading = (
+            np.take_along_axis(v, nearest, axis=1) for v in (alpha, beta, level, loading)
+        )
 
     fitted = np.exp(np.clip(alpha[..., None] + beta[..., None] * filled[:, None], -60, 10))
-    fitted[~trended] = _age_pattern_by_year(deaths[~trended], exposure[~trended], fitted[~trended])
+    if not trended.all():
+        fitted[~trended] = _age_pattern_by_year(deaths[~trended], exposure[~trended], fitted[~trended])
     blank = trended[:, None] & known_year & ~seen
-    fitted = np.where(blank[:, None], np.minimum(fitted, _NEGLIGIBLE_RATE**2), fitted)
+    np.minimum(fitted, _NEGLIGIBLE_RATE**2, out=fitted, where=blank[:, None])
 
     absent = ~seen.any(axis=1)
     cases = (
