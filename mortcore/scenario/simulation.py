@@ -1,12 +1,14 @@
 """One sex's simulated rates under a scenario, a year at a time.
 
 Baseline and scenario share their random numbers. The causes that no judgement touches are summed once and
-kept, so an edit simulates only the causes that it changes.
+kept. So are the random factors of the others, so an edit only multiplies them by new central rates.
 """
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from functools import partial, reduce
+from operator import iadd
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -29,7 +31,8 @@ LOG_FLOOR, LOG_CEILING = -60.0, 14.0
 # A sum between these owes nothing to the bounds: no cause is above the ceiling, and the floor is lost in rounding.
 _LEAST_FREE_SUM, _MOST_FREE_SUM = np.exp([LOG_FLOOR + 25, LOG_CEILING])
 MOST_DRAWS = 250_000_000
-_MOST_KEPT_BYTES = 100e6
+_MOST_KEPT_BYTES = 100e6  # for the untouched causes' sum, and twice that for the others' factors
+_FEW_CAUSES = 2  # the model's own sum is quicker for more than these
 _EVERY_AGE = slice(None)
 
 _THREADS = ThreadPoolExecutor(WORKERS, thread_name_prefix="mortcore")
@@ -65,6 +68,8 @@ class Simulation:
             for cause, acting in by_cause(placed for placed in adjusted.order if sex in placed.sexes).items()
             if (kept := kept_risk(acting, fit.jump_off_year, (ages, steps)))
         }
+        self._bytes = 4 * steps * ages * paths  # of one cause's paths
+        self._summable = isinstance(self._paths, SummablePaths)
         self._carried: dict[tuple[int, int], Floats] = {}
         # The causes whose deviations are not the model's own.
         self._reshaped = {*np.flatnonzero(self._rescaled).tolist(), *self._spreads, *self._kept}
@@ -108,24 +113,38 @@ class Simulation:
         """These causes' `rates` added up, path by path, as a new array."""
         if not causes:
             return np.zeros(self._shape, dtype=np.float32)[ages]
-        quick = self._quick_sum(step, [cause for cause in causes if cause not in self._reshaped])
-        if quick is None:
+        total = self._quick_sum(step, [cause for cause in causes if cause not in self._reshaped], ages)
+        if total is None:
             rest = self.rates(step, causes, ages)
             total = next(rest)
         else:
             rest = self.rates(step, [cause for cause in causes if cause in self._reshaped], ages)
-            total = quick[ages]
         for values in rest:
             total += values
         return total
 
-    def _quick_sum(self, step: int, causes: Sequence[int]) -> Floats | None:
-        """The model's own sum, if it has a way to one and no rate can have met a bound."""
-        if step == 0 or len(causes) < 2 or not isinstance(self._paths, SummablePaths):
+    def _quick_sum(self, step: int, causes: Sequence[int], ages: slice) -> Floats | None:
+        """The sum without the logs of the rates, unless a rate may have met a bound."""
+        if step == 0 or not causes:
             return None
-        with np.errstate(over="ignore", invalid="ignore"):
-            total = self._paths.summed_rates(step, causes, np.exp(self._log_central[..., step]))
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            central = np.exp(self._log_central[..., step])
+            if self._summable and len(causes) > _FEW_CAUSES:
+                total = cast(SummablePaths, self._paths).summed_rates(step, causes, central)[ages]
+            else:
+                factors = zip(causes, self._factors(step, causes, ages), strict=True)
+                total = reduce(iadd, (factor * central[cause, ages, None] for cause, factor in factors))
         return total if total.min() > _LEAST_FREE_SUM and total.max() < _MOST_FREE_SUM else None
+
+    def _factors(self, step: int, causes: Sequence[int], ages: slice) -> Iterator[Floats]:
+        """Each cause's (age, path) rates over its central ones, which no target changes. Do not overwrite them."""
+
+        def factor(cause: int) -> Floats:
+            return np.exp(next(self._paths.deviations(step, [cause])))
+
+        if set(causes) <= set(self._touched) and len(self._touched) * self._bytes <= 2 * _MOST_KEPT_BYTES:
+            return (CACHE.get("paths", (self._key, step, c), partial(factor, c))[ages] for c in causes)
+        return (np.exp(values[ages], out=values[ages]) for values in self._paths.deviations(step, causes))
 
     def spreads(self, step: int) -> Floats:
         """(statistic, cause, age): `spread_of` each cause's rates."""
@@ -158,16 +177,11 @@ class Simulation:
 
     def totals(self) -> Callable[[int], Floats]:
         """A function from a step to the all-cause rates, which the caller must not overwrite."""
-        kept = None
-        if self._untouched and 4 * self._steps * np.prod(self._shape) <= _MOST_KEPT_BYTES:
-            kept = CACHE.get(
-                "paths",
-                (self._key, self._untouched),
-                lambda: self.each_step(lambda step: self.summed(step, self._untouched)),
-            )
+        keeps = bool(self._untouched) and self._bytes <= _MOST_KEPT_BYTES
 
         def total(step: int) -> Floats:
-            rest = self.summed(step, self._untouched) if kept is None else kept[step]
+            add_up = partial(self.summed, step, self._untouched)
+            rest = CACHE.get("paths", (self._key, step, self._untouched), add_up) if keeps else add_up()
             return rest + self.summed(step, self._touched) if self._touched else rest
 
         return total

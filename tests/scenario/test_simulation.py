@@ -39,11 +39,13 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("widest", [0, 0.01, 0.5, 1.2, 3, 30])
-def test_series_match_exponentials_in_double_precision(widest):
+@pytest.mark.parametrize("paths", [400, 399])
+@pytest.mark.parametrize("widest", [0, 0.01, 0.5, 0.8, 1.2, 3, 30])
+def test_series_match_exponentials_in_double_precision(widest, paths):
     random = np.random.default_rng(0)
     weights, loadings = random.uniform(0.1, 1, (3, 8)), random.uniform(-0.5, 1.5, (3, 8))
-    factors = random.uniform(-1, 1, (3, 400)) * [[widest], [widest / 2], [0.1]]
+    factors = random.uniform(-1, 1, (3, 200)) * [[widest], [widest / 2], [0.1]]
+    factors = np.hstack([factors, -factors])[:, :paths]
     weights, loadings, factors = (values.astype(np.float32) for values in (weights, loadings, factors))
     exact = np.exp(loadings[..., None].astype(float) * factors[:, None])
     rounding = 1e-6 * max(1, widest / 10)  # that of the exponent itself, in single precision
@@ -68,3 +70,10 @@ def test_sums_and_spreads_are_those_of_the_paths(model, case):
     if model == "lee-carter" and case.startswith("at the"):
         bound = LOG_CEILING if case == "at the ceiling" else LOG_FLOOR
         assert np.isclose(np.log(by_cause), bound).any()
+
+
+def test_paths_stay_mirrored_through_arima_and_errors_in_the_drift():
+    model = {"name": "lee-carter", "dynamics": "arima", "drift_uncertainty": True}
+    simulated = simulation(model, ordinary_rates())
+    by_cause = np.array(list(simulated.rates(30, range(4))), dtype=float)
+    np.testing.assert_allclose(simulated.totals()(30), by_cause.sum(axis=0), rtol=1e-6)

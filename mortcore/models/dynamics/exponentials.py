@@ -9,56 +9,64 @@ from math import factorial
 
 import numpy as np
 
-from mortcore.arrays import Floats
+from mortcore.arrays import Bools, Floats
 
 _ROUNDING = 2.0**-24  # the error allowed to a series: too small to show in single precision
 _WIDEST = 1.25  # past this exponent, terms of opposite sign would cancel and lose digits
 
 
 def summed_exponentials(weights: Floats, loadings: Floats, factors: Floats) -> Floats:
-    """(age, path): the sum over the causes of the (cause, age) `weights` times `exp(loading * factor)`."""
-    narrow = _reach(loadings, factors) <= _WIDEST
-    coefficients, powers = _series(loadings[narrow], factors[narrow])
-    total = np.tensordot(coefficients * weights[narrow], powers, axes=([0, 1], [0, 1]))
+    """(age, path): the sum over the causes of the (cause, age) `weights` times `exp(loading * factor)`.
+
+    The second half of the paths must mirror the first, as those of `normal_draws` do. A path and its mirror
+    then share the series' even terms, and have opposite odd ones.
+    """
+    paths = factors.shape[1]
+    half = (paths + 1) // 2
+    factors = factors[:, :half]
+    narrow, coefficients, powers = _series(loadings, factors)
+    coefficients *= weights[narrow].T[:, None]
+    even, odd = (
+        coefficients[:, first::2].reshape(len(coefficients), -1) @ powers[first].reshape(-1, half)
+        for first in (0, 1)
+    )
+    total = np.empty((len(even), 2 * half), dtype=np.float32)
+    own, mirrored = np.add(even, odd, out=total[:, :half]), np.subtract(even, odd, out=total[:, half:])
     for cause in np.flatnonzero(~narrow):
-        total += weights[cause, :, None] * np.exp(np.outer(loadings[cause], factors[cause]))
-    return total
+        growth = np.exp(np.outer(loadings[cause], factors[cause]))
+        own += weights[cause, :, None] * growth
+        mirrored += weights[cause, :, None] / growth
+    return total[:, :paths]
 
 
 def mean_exponentials(loadings: Floats, factors: Floats) -> Floats:
     """(cause, age): the mean over the paths of `exp(loading * factor)`."""
-    narrow, means = _reach(loadings, factors) <= _WIDEST, np.empty_like(loadings)
-    coefficients, powers = _series(loadings[narrow], factors[narrow])
-    means[narrow] = (coefficients * powers.mean(axis=2, keepdims=True)).sum(axis=0)
+    narrow, coefficients, powers = _series(loadings, factors)
+    means = np.empty_like(loadings)
+    means[narrow] = sum(
+        (coefficients[:, first::2] * powers[first].mean(axis=2)).sum(axis=1).T for first in (0, 1)
+    )
     for cause in np.flatnonzero(~narrow):
         means[cause] = np.exp(np.outer(loadings[cause], factors[cause])).mean(axis=1)
     return means
 
 
-def _reach(loadings: Floats, factors: Floats) -> Floats:
-    """(cause): the largest exponent that its series would have to serve."""
-    return np.ptp(loadings, axis=1) / 2 * _largest(factors)
+def _series(loadings: Floats, factors: Floats) -> tuple[Bools, Floats, tuple[Floats, Floats]]:
+    """The causes that a series can serve; their (age, term, cause) coefficients; and the even and the odd powers.
 
-
-def _largest(factors: Floats) -> Floats:
-    return np.maximum(factors.max(axis=1), -factors.min(axis=1))
-
-
-def _series(loadings: Floats, factors: Floats) -> tuple[Floats, Floats]:
-    """(term, cause, age) coefficients and (term, cause, path) powers, whose products add up to the exponentials.
-
-    With `m` the cause's middle loading, `exp(l k) = exp(m k) exp((l - m) k)`. The second is a polynomial in `k`,
-    through Chebyshev's points, which needs fewer terms than Taylor's.
+    Powers are (term, cause, path). The polynomial goes through Chebyshev's points, and so is shorter than Taylor's.
     """
-    middle = (loadings.max(axis=1, keepdims=True) + loadings.min(axis=1, keepdims=True)) / 2
-    scale = np.maximum(_largest(factors), 1e-30)[:, None]
-    exponents = (loadings - middle) * scale
+    scale = np.maximum(np.abs(factors).max(axis=1, keepdims=True), 1e-30)
+    narrow = np.abs(loadings * scale).max(axis=1) <= _WIDEST
+    exponents, scaled = (loadings * scale)[narrow], factors[narrow] / scale[narrow]
     widest = float(np.abs(exponents).max(initial=0))
-    terms = next(n for n in count(1) if 2 * (widest / 2) ** n / factorial(n) < _ROUNDING)
+    terms = next(n for n in count(2) if 2 * (widest / 2) ** n / factorial(n) < _ROUNDING)
     points = np.cos(np.pi * (np.arange(terms) + 0.5) / terms)
     coefficients = np.linalg.solve(np.vander(points, increasing=True), np.exp(np.outer(points, exponents)))
-    powers, scaled = np.empty((terms, *factors.shape), dtype=np.float32), factors / scale
-    np.exp(middle * factors, out=powers[0])
+    even, odd = (np.empty((size, *scaled.shape), np.float32) for size in ((terms + 1) // 2, terms // 2))
+    power = even[0]
+    power[:] = 1
     for term in range(1, terms):
-        np.multiply(powers[term - 1], scaled, out=powers[term])
-    return coefficients.reshape(terms, *loadings.shape).astype(np.float32), powers
+        power = np.multiply(power, scaled, out=(odd if term % 2 else even)[term // 2])
+    coefficients = coefficients.reshape(terms, *exponents.shape).transpose(2, 0, 1)
+    return narrow, coefficients.astype(np.float32), (even, odd)
