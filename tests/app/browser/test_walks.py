@@ -6,7 +6,6 @@ import zipfile
 import pandas as pd
 
 import mortcore as mc
-from mortcore.export.bundle import write_zip
 
 
 def test_an_actuary_goes_from_wonder_files_to_a_signed_off_export(visitor, app, shared, tmp_path):
@@ -47,7 +46,7 @@ def test_an_auditor_goes_from_a_zip_to_the_same_numbers(visitor, app, tmp_path):
         name="Audited", paths=500, judgements=[{"kind": "level", "cause": "Diabetes", "factor": 0.5}]
     )
     result = mc.run(scenario)
-    write_zip(result, tmp_path / "export.zip")
+    mc.write_export(result, tmp_path / "export.zip", extras=())
     user = visitor(f"{app}/export")
     user.click("Check an export", role="tab")
     user.upload(tmp_path / "export.zip")
