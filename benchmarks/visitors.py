@@ -28,6 +28,7 @@ from mortcore.scenario.editing.adapt import new_scenario
 
 CELL = {"term": "near", "sex": None, "cause": "Cardiovascular", "band": [65, 84]}
 REFINE_DELAY = 0.08  # seconds, as in assets/workbench/main.js
+_MORE_FOLLOWS = ForwardMsg.FINISHED_EARLY_FOR_RERUN
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class Visitor:
 
     socket: ClientConnection
     component_id: str = ""
+    fragment_id: str = ""
     actions: int = 0
     query: str = ""
     screen: dict[str, Any] = field(default_factory=dict)
@@ -58,13 +60,14 @@ class Visitor:
         request.rerun_script.query_string = self.query
         if action:
             self.actions += 1
+            request.rerun_script.fragment_id = self.fragment_id
             widgets = request.rerun_script.widget_states.widgets
             widgets.add(id=self.component_id, json_value="{}")
             widgets.append(action_state(self.component_id, self.actions, action))
         await self.socket.send(request.SerializeToString())
         while True:
             message = ForwardMsg.FromString(await asyncio.wait_for(self.socket.recv(decode=False), 120))
-            if message.HasField("script_finished"):
+            if message.HasField("script_finished") and message.script_finished != _MORE_FOLLOWS:
                 return time.monotonic() - start
             self._read(message)
 
@@ -87,6 +90,7 @@ class Visitor:
             self.query = message.page_info_changed.query_string
         elif element.HasField("bidi_component"):
             self.component_id, self.screen = element.bidi_component.id, screen_of(element.bidi_component)
+            self.fragment_id = message.delta.fragment_id
             notices = (*self.screen["messages"], *self.screen["alerts"])
             self.errors += [notice["text"] for notice in notices if notice.get("error")]
         elif element.HasField("exception") or element.alert.format == element.alert.ERROR:

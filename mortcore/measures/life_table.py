@@ -11,7 +11,6 @@ Rates come with age on the first axis; any further axes (years, paths) are carri
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -28,30 +27,6 @@ _INFANT_KNOTS = {
     "male": ((0.0, 0.0230, 0.08307), (0.14929, 0.10340, 0.29915)),
     "total": ((0.0, 0.0201, 0.0760), (0.14916, 0.10850, 0.30663)),
 }
-
-
-@dataclass(frozen=True)
-class LifeTable:
-    """Each array is (age, ...) like the rates, for one life at the first age.
-
-    Attributes:
-        q: chance of dying in the group, having reached it.
-        survivors: chance of reaching the group.
-        person_years: years lived in the group.
-        expectancy: years left to live on reaching the group, counting those past a closed last group.
-    """
-
-    q: Floats
-    survivors: Floats
-    person_years: Floats
-    expectancy: Floats
-
-
-def life_table(rates: Floats, ages: Sequence[AgeGroup], sex: str = "total") -> LifeTable:
-    """The life table of (age, ...) death rates."""
-    q, lived = through_groups(rates, ages, sex)
-    alive = survivors(q)
-    return LifeTable(q, alive, alive * lived, life_expectancy(rates, ages, sex))
 
 
 def survivors(q: Floats) -> Floats:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from mortcore.measures.ages import age_groups
 from mortcore.measures.decomposition import arriaga, elimination_gains, lifetime_chances
-from mortcore.measures.life_table import life_expectancy, life_table
+from mortcore.measures.life_table import life_expectancy, survivors, through_groups
 from tests.made_up import FIVES, trending_rates
 
 GROUPS = age_groups(FIVES)
@@ -30,10 +30,12 @@ def test_parts_add_up_and_only_change_sign_when_swapped(seed, last):
 
 def test_it_is_the_mean_of_arriagas_formula_in_both_directions():
     def textbook(first, second):
-        one, two = (life_table(rates.sum(axis=0), GROUPS, "female") for rates in (first, second))
-        direct = one.survivors * (two.person_years / two.survivors - one.person_years / one.survivors)
-        ratio = one.survivors / two.survivors
-        return direct + np.append((two.expectancy * two.survivors)[1:] * (ratio[:-1] - ratio[1:]), 0)
+        (q1, lived1), (q2, lived2) = (
+            through_groups(r.sum(axis=0), GROUPS, "female") for r in (first, second)
+        )
+        ratio = survivors(q1) / survivors(q2)
+        years_to_come = life_expectancy(second.sum(axis=0), GROUPS, "female") * survivors(q2)
+        return survivors(q1) * (lived2 - lived1) + np.append(years_to_come[1:] * (ratio[:-1] - ratio[1:]), 0)
 
     after = trending_rates()[0, ..., -1]
     wanted = (textbook(RATES, after) - textbook(after, RATES)) / 2

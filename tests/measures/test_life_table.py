@@ -7,7 +7,7 @@ from scipy.integrate import quad
 
 from mortcore.errors import DataError
 from mortcore.measures.ages import age_groups
-from mortcore.measures.life_table import exact_ages, life_expectancy, life_table
+from mortcore.measures.life_table import exact_ages, life_expectancy, survivors, through_groups
 from tests.made_up import FIVES
 
 
@@ -50,24 +50,24 @@ def test_a_constant_force_lives_its_reciprocal(starts):
 
 
 def test_a_very_high_five_year_rate_keeps_the_table_sound():
-    table = life_table(np.array([0.2, 0.6045, 0.7]), age_groups([90, 95, 100]))
-    assert 0.9 < table.q[1] <= 1
-    assert (table.survivors > 0).all()
+    q, _ = through_groups(np.array([0.2, 0.6045, 0.7]), age_groups([90, 95, 100]), "total")
+    assert 0.9 < q[1] <= 1
+    assert (survivors(q) > 0).all()
 
 
 @given(st.lists(st.floats(0, 50), min_size=len(FIVES), max_size=len(FIVES)))
 def test_any_rates_give_probabilities(rates):
-    table = life_table(np.array(rates), age_groups(FIVES))
-    assert ((table.q >= 0) & (table.q <= 1)).all()
-    assert (np.diff(table.survivors) <= 0).all()
-    assert table.survivors.min() >= 0
-    assert table.person_years.sum() == pytest.approx(table.expectancy[0])
+    q, lived = through_groups(np.array(rates), age_groups(FIVES), "total")
+    assert ((q >= 0) & (q <= 1)).all()
+    assert (np.diff(survivors(q)) <= 0).all()
+    assert survivors(q).min() >= 0
+    assert survivors(q) @ lived == pytest.approx(life_expectancy(np.array(rates), age_groups(FIVES))[0])
 
 
 def test_infants_die_early_in_their_year():
     # Andreev and Kingkade (2015), males with m0 under 0.023: a0 = 0.14929 - 1.99545 m0.
-    table = life_table(np.array([0.01, 0.02]), age_groups([0, 1]), "male")
-    assert table.q[0] == pytest.approx(0.01 / (1 + (1 - 0.14929 + 0.0199545) * 0.01), rel=1e-6)
+    q, _ = through_groups(np.array([0.01, 0.02]), age_groups([0, 1]), "male")
+    assert q[0] == pytest.approx(0.01 / (1 + (1 - 0.14929 + 0.0199545) * 0.01), rel=1e-6)
 
 
 def test_data_that_end_at_89_are_continued_as_gompertz():

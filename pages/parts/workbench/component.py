@@ -10,7 +10,7 @@ from threading import Lock
 from typing import Any
 
 import streamlit as st
-from plotly.io.json import to_json_plotly
+from pydantic_core import to_json
 
 from mortcore.locations import ASSETS
 from pages.parts import state
@@ -72,8 +72,8 @@ def show() -> None:
         files = st.components.v1.declare_component(_VERSION, path=_FOLDER)
         exchange.script = f"component/{files.name}/main.js"
     mount = st.components.v2.component("workbench", js=_LOADER, css=_STYLES)
-    data = {"screen": to_json_plotly(content), "script": exchange.script}
-    mount(data=data, key=KEY, on_actions_change=_act)
+    text = to_json(content, inf_nan_mode="null", fallback=lambda numbers: numbers.tolist()).decode()
+    mount(data={"screen": text, "script": exchange.script}, key=KEY, on_actions_change=_act)
 
 
 def begin_page() -> None:

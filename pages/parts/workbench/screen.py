@@ -43,7 +43,7 @@ def content(shown: Showing, wishes: screen_results.Wishes) -> dict[str, Any]:
     }
     if shown.result:
         if shown.pane != "list":
-            parts["grid"] = screen_grid.content(shown)
+            parts["grid"] = shown.once(screen_grid.content)
         try:
             parts |= screen_results.content(shown, wishes)
         except MortcoreError as error:

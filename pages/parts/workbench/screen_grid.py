@@ -1,10 +1,8 @@
 """What the live screen is sent of the grid."""
 
-from dataclasses import replace
 from typing import Any
 
 from mortcore.basis.cells import Cell
-from mortcore.basis.figures import improvements, past_improvements
 from mortcore.basis.sheet import LARGEST_FILE, grid_csv, rate_text
 from mortcore.basis.timing import follows
 from mortcore.charts.theme import cause_colours
@@ -22,9 +20,7 @@ def content(shown: Showing) -> dict[str, Any]:
     """The grid's cells, its headings, and the form for its bands and years."""
     result, focus = shown.working, shown.focus
     causes, colours = result.data.causes, cause_colours(result)
-    past, (first, last) = past_improvements(result, focus)
-    model = improvements(result, focus, baseline=True)
-    reached = improvements(result, focus, baseline=False) if shown.term == "near" else None
+    (past, (first, last)), model, reached = shown.past, shown.modelled, shown.reached
     measured = f"Past: {first}-{last}. Model: {focus.years[0]}-{focus.years[1]}."
     rows = []
     for row, cause in enumerate([*causes, ALL_CAUSES]):
@@ -33,7 +29,7 @@ def content(shown: Showing) -> dict[str, Any]:
             cell = {"text": "", "state": [], "note": measured}
             if row < len(causes):
                 outcome = None if reached is None else reached[row, column]
-                cell = describe(shown, replace(shown.cell, cause=cause, band=band), outcome)
+                cell = describe(shown, Cell(shown.term, cause, band, shown.grid_sex), outcome)
                 cell["note"] = " ".join([*cell.pop("notes"), measured])
             cells.append(cell | {"past": 100 * past[row, column], "model": 100 * model[row, column]})
         rows.append({"cause": cause, "colour": colours[cause], "cells": cells})

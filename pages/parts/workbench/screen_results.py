@@ -1,23 +1,14 @@
 """What the live screen is sent of the results: the headline, the two charts, and the selected cell's target."""
 
 import hashlib
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from mortcore.basis.cells import with_rates
-from mortcore.basis.figures import (
-    PER_100K,
-    Backdrop,
-    Figures,
-    backdrops,
-    figures,
-    headline,
-    improvements,
-    past_improvements,
-)
+from mortcore.basis.figures import PER_100K, Backdrop, Figures, backdrops, figures, headline
 from mortcore.basis.preview import preview, target_range
 from mortcore.cache import CACHE
 from mortcore.charts import theme
@@ -60,17 +51,25 @@ class Wishes:
 
 def content(shown: Showing, wishes: Wishes) -> dict[str, Any]:
     """The exact figures and their labels, and the range of the selected cell's targets."""
+    parts = dict(shown.once(_labels))
+    with_fans = parts["subject"] != wishes.fans_on_show
+    parts["figures"] = _as_sent(figures(shown.working, shown.focus, with_fans))
+    if shown.takes_target:
+        parts["target"] = shown.once(_target)
+        if wishes.preview:
+            parts["preview"] = _preview(shown, parts["target"])
+    return parts
+
+
+def _labels(shown: Showing) -> dict[str, Any]:
     result, focus = shown.working, shown.focus
-    subject = _digest(result.fit_key, result.years, focus.sex, focus.cause, focus.ages, focus.age)
-    parts = {
-        "subject": subject,
-        "figures": _as_sent(figures(result, focus, with_fans=subject != wishes.fans_on_show)),
+    return {
+        "subject": _digest(result.fit_key, result.years, focus.sex, focus.cause, focus.ages, focus.age),
         "headline": _headline(shown),
         "charts": _charts(shown),
         "about": _about(shown),
         "excess": excess_summary(result.fit) if isinstance(result.fit, ExcessFit) else "",
     }
-    return parts | _target(shown, wishes.preview) if shown.takes_target else parts
 
 
 def _digest(*parts: object) -> str:
@@ -197,15 +196,12 @@ def _about(shown: Showing) -> dict[str, Any]:
     if not shown.takes_target:
         sentence = "All causes together follow from the judgements on each."
         return {"sentence": sentence + (" Open one to edit it." if shown.pane == "list" else ""), "notes": []}
-    reached = None
-    if shown.term == "near":
-        reached = improvements(result, shown.focus, baseline=False)[_place(shown)]
+    reached = None if shown.reached is None else shown.reached[_place(shown)]
     notes = screen_grid.describe(shown, cell, reached)["notes"]
     source = shown.grid.source(cell, shown.sex)
     if source is None:
         sentence = "This cell follows the model."
-        model = improvements(result, shown.focus, baseline=True)[_place(shown)]
-        if reached is not None and abs(reached - model) > _LEAST_SHOWN:
+        if reached is not None and abs(reached - shown.modelled[_place(shown)]) > _LEAST_SHOWN:
             sentence = f"This cell has no target, but other judgements bring it to {reached:.2%} a year."
         return {"sentence": f"{sentence} A positive rate means that mortality falls.", "notes": notes}
     if source.judgement.ends:
@@ -217,19 +213,14 @@ def _place(shown: Showing) -> tuple[int, int]:
     return shown.working.data.cause_index(shown.cell.cause), shown.bands.index(shown.cell.band)
 
 
-def _target(shown: Showing, with_preview: bool) -> dict[str, Any]:
+def _target(shown: Showing) -> dict[str, Any]:
     result, focus, cell = shown.working, shown.focus, shown.cell
-    past = 100 * past_improvements(result, focus)[0][_place(shown)]
-    model = 100 * improvements(result, focus, baseline=True)[_place(shown)]
+    past, model = 100 * shown.past[0][_place(shown)], 100 * shown.modelled[_place(shown)]
     (rate,) = shown.grid.rates(replace(cell, sex=shown.sex))
     value = None if rate is None else 100 * rate
     low, high = target_range(shown.term, model, value)
-
-    def judgements_for(target: float) -> tuple[Judgement, ...]:
-        return with_rates(shown.grid, {cell: target + _NUDGE}, shown.timing.fields(shown.term), {})
-
     # Whatever the cell holds, its preview is the same, so the key is taken with the cell set to one fixed rate.
-    fixed = result.scenario.changed(judgements=judgements_for(0.0123456))
+    fixed = result.scenario.changed(judgements=_with_target(shown, 0.0123456))
     key = _digest(
         replace(result, scenario=fixed).key, fixed.closure, result.data.fingerprint, focus, low, high
     )
@@ -237,11 +228,20 @@ def _target(shown: Showing, with_preview: bool) -> dict[str, Any]:
         f"{'Target' if shown.term == 'near' else 'Long-term rate'} for {cell.cause}, {band_phrase(cell.band)}"
     )
     target = {"key": key, "cell": vars(cell), "label": label, "value": value, "past": past, "model": model}
-    parts: dict[str, Any] = {"target": target | {"low": low, "high": high}}
-    if with_preview:
-        parts["preview"] = {"key": key}
-        # If some target in the range cannot be met, the cell has no preview, and is still typed into.
-        with suppress(MortcoreError):
-            found = CACHE.get("preview", key, lambda: preview(result, focus, judgements_for, low, high))
-            parts["preview"] |= {"targets": found.targets, "figures": list(map(_as_sent, found.figures))}
-    return parts
+    return target | {"low": low, "high": high}
+
+
+def _with_target(shown: Showing, target: float) -> tuple[Judgement, ...]:
+    return with_rates(shown.grid, {shown.cell: target + _NUDGE}, shown.timing.fields(shown.term), {})
+
+
+def _preview(shown: Showing, target: dict[str, Any]) -> dict[str, Any]:
+    """If some target in the range cannot be met, the cell has no preview, and is still typed into."""
+    key, trial = target["key"], partial(_with_target, shown)
+    try:
+        found = CACHE.get(
+            "preview", key, lambda: preview(shown.working, shown.focus, trial, target["low"], target["high"])
+        )
+    except MortcoreError:
+        return {"key": key}
+    return {"key": key, "targets": found.targets, "figures": list(map(_as_sent, found.figures))}

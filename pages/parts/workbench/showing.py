@@ -1,11 +1,17 @@
 """What the workbench has on show, from the visitor's choices and whatever of them the scenario still allows."""
 
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import is_
+from typing import Any, TypeVar
 
+import streamlit as st
+
+from mortcore.arrays import Floats
 from mortcore.basis.cells import Cell, Grid, Term, fits
-from mortcore.basis.figures import Focus
+from mortcore.basis.figures import Focus, improvements, past_improvements
 from mortcore.basis.timing import Timing, timing_of
 from mortcore.data.mortality_data import ALL_CAUSES
 from mortcore.errors import MortcoreError
@@ -20,6 +26,7 @@ from mortcore.scenario.trends import headline_ages
 from pages.parts import state
 from pages.parts.workbench import edits
 
+T = TypeVar("T")
 _DETAILS = (
     "Notes",
     "All together",
@@ -35,7 +42,7 @@ _LONG_TERM_YEARS_SHOWN = 30
 
 @dataclass(frozen=True)
 class Showing:
-    """The workbench's state in one run.
+    """The workbench's state, until the scenario, the data or the visitor's choices change.
 
     Attributes:
         result: None while `error` stands in its way. Over the long-term grid it may look further ahead.
@@ -49,6 +56,13 @@ class Showing:
     error: str
     pane: str
     panel: str | None
+    _done: dict[object, Any] = field(default_factory=dict, init=False)
+
+    def once(self, work: Callable[["Showing"], T]) -> T:
+        """`work(self)`, which is done only the first time: an edit's second answer repeats most of its first."""
+        if work not in self._done:
+            self._done[work] = work(self)
+        return self._done[work]
 
     @property
     def working(self) -> Result:
@@ -87,6 +101,21 @@ class Showing:
     def records(self) -> list[Record]:
         """Each judgement's approval, and what overrides it."""
         return records(self.working)
+
+    @cached_property
+    def past(self) -> tuple[Floats, tuple[int, int]]:
+        """The grid's `past_improvements`, and their years."""
+        return past_improvements(self.working, self.focus)
+
+    @cached_property
+    def modelled(self) -> Floats:
+        """The grid's `improvements` without the judgements."""
+        return improvements(self.working, self.focus, baseline=True)
+
+    @cached_property
+    def reached(self) -> Floats | None:
+        """The near-term grid's `improvements` with the judgements."""
+        return improvements(self.working, self.focus, baseline=False) if self.term == "near" else None
 
     @cached_property
     def bad_cells(self) -> dict[Cell, tuple[str, str]]:
@@ -183,6 +212,20 @@ def _first_pane(scenario: Scenario) -> str:
 
 def current() -> Showing:
     """What is on show. With a faulty judgement that is the list, and with a faulty setting the settings."""
+    shown, then = st.session_state.get("workbench showing", (None, ()))
+    now = _inputs()
+    if shown is None or len(now) != len(then) or not all(map(is_, now, then)):
+        shown = _worked_out()
+        st.session_state["workbench showing"] = shown, _inputs()
+    return shown
+
+
+def _inputs() -> tuple[object, ...]:
+    """All that a `Showing` depends on. A choice in the view is replaced when it changes, never altered in place."""
+    return state.scenario(), state.data(), *state.view().keys(), *state.view().values()
+
+
+def _worked_out() -> Showing:
     view, scenario = state.view(), state.scenario()
     pane, panel = view.setdefault("pane", _first_pane(scenario)), view.get("panel")
     try:
