@@ -70,24 +70,30 @@ class Backdrop:
     baseline: Floats
 
 
-def figures(result: Result, focus: Focus, with_fans: bool = True) -> Figures:
-    """The figures of a result. Without fans nothing is simulated, and each chart has its central line alone."""
+def figures(result: Result, focus: Focus) -> Figures:
+    """The figures of a result, with their fans."""
+    return with_fans(central_figures(result, focus), result, focus)
+
+
+def central_figures(result: Result, focus: Focus) -> Figures:
+    """The figures that need no simulation: each chart has its central line alone."""
     sex, age = focus.sex, focus.age
 
     def rates(cause: str | tuple[str, ...], ages: Band | None) -> Floats:
-        if with_fans:
-            return PER_100K * _lines(result.rate(sex, cause, ages))
         return PER_100K * band_path(result, sex, cause, ages, baseline=False).to_numpy()[None]
 
-    if age is None:
-        life = rates(ALL_CAUSES, None)
-    elif with_fans:
-        life = _lines(result.life_expectancy(sex, age))
-    else:
-        life = result.expectancy_of(result.central, sex, [age])
+    life = rates(ALL_CAUSES, None) if age is None else result.expectancy_of(result.central, sex, [age])
     values, totals = headline(result, focus), improvements(result, focus, baseline=False)[-1]
     effects = _effects(result, focus, values - headline(result, focus, baseline=True))
     return Figures(np.log(rates(focus.cause, focus.ages)), life, values, effects, 100 * totals)
+
+
+def with_fans(central: Figures, result: Result, focus: Focus) -> Figures:
+    """The result's `central_figures`, with the fans' lines added."""
+    log_rates = np.log(PER_100K * _lines(result.rate(focus.sex, focus.cause, focus.ages)))
+    if focus.age is None:
+        return replace(central, log_rates=log_rates, life=PER_100K * _lines(result.rate(focus.sex)))
+    return replace(central, log_rates=log_rates, life=_lines(result.life_expectancy(focus.sex, focus.age)))
 
 
 def backdrops(result: Result, focus: Focus) -> tuple[Backdrop, Backdrop]:
@@ -110,13 +116,9 @@ def headline(result: Result, focus: Focus, baseline: bool = False) -> Floats:
     if age is None:
         return np.empty((len(result.data.sexes), 0))
     if baseline:
-        result = replace(result, scenario=result.scenario.changed(judgements=()))
-    tables = tuple(result.life_tables(sex).key for sex in result.data.sexes)
-    return CACHE.get(
-        "measure",
-        (result.key, tables, age, focus.interest, "headline"),
-        lambda: central_values(result, age, focus.interest)[["period", "cohort", "annuity"]].to_numpy(),
-    )
+        result = replace(result, scenario=result.scenario.model_copy(update={"judgements": ()}))
+    key = (result.key, age, focus.interest, "headline")
+    return CACHE.get("measure", key, lambda: central_values(result, age, focus.interest).to_numpy())
 
 
 def improvements(result: Result, focus: Focus, *, baseline: bool) -> Floats:

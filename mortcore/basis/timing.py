@@ -6,10 +6,9 @@ from typing import Any
 
 from mortcore.basis.cells import Term, commonest
 from mortcore.errors import ScenarioError
-from mortcore.scenario.judgements.base import Judgement
+from mortcore.scenario.judgements.base import LONGEST_HORIZON, Judgement
 from mortcore.scenario.judgements.improvement import Improvement
 from mortcore.scenario.judgements.long_term import LongTerm
-from mortcore.scenario.judgements.resolve import LONGEST_HORIZON
 
 _USUAL_CONVERGENCE = 20
 _LONG_TERM_YEARS_AVERAGED = 25

@@ -1,7 +1,9 @@
 """Age groups, and bands made of them."""
 
+from bisect import bisect_right
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 import pandas as pd
 
@@ -85,4 +87,4 @@ def band_phrase(band: Band | None) -> str:
 
 
 def _holding(groups: Sequence[AgeGroup], age: int) -> int:
-    return max(index for index, group in enumerate(groups) if group.first <= age)
+    return bisect_right(groups, age, key=attrgetter("first")) - 1

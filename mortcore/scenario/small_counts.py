@@ -35,4 +35,5 @@ def shown_history(
     result: Result, sex: str, cause: str | Sequence[str] = ALL_CAUSES, ages: Band | None = None
 ) -> pd.Series:
     """`Result.rate_history`, with NaN in the years that are withheld."""
-    return result.rate_history(sex, cause, ages).mask(withheld_years(result, sex, cause, ages))
+    history = result.rate_history(sex, cause, ages)
+    return history.mask(withheld_years(result, sex, cause, ages)) if smallest_count(result.data) else history

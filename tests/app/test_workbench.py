@@ -210,9 +210,7 @@ def test_narrow_data_take_a_rate_and_give_a_preview(open_bench, data, measures, 
     assert bench.screen["preview"]["key"] == bench.type(0, 0, "3").screen["target"]["key"]
 
 
-@pytest.mark.parametrize(
-    "tab", ["All together", "Sensitivity", "By cause against all-cause", "Parameters and residuals"]
-)
+@pytest.mark.parametrize("tab", ["All together", "Sensitivity"])
 def test_only_the_open_tab_is_drawn(bench, tab):
     assert not bench.type(0, 0, "1").page.get("plotly_chart")
     assert tab in bench.do("view", detail=tab).screen["details"]

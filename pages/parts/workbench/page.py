@@ -10,7 +10,7 @@ from pages.parts.backtest_record import coverage_caption
 from pages.parts.text import bullets
 from pages.parts.widgets import take_focus
 from pages.parts.workbench import component, showing
-from pages.parts.workbench.details import all_together, goal_seek, model
+from pages.parts.workbench.details import all_together, goal_seek
 from pages.parts.workbench.panels import editor, published, settings
 from pages.parts.workbench.showing import Showing
 
@@ -19,8 +19,6 @@ _DETAILS: dict[str, Callable[[Result, str], None]] = {
     "Goal seek": goal_seek.show_goal_seek,
     "Sensitivity": goal_seek.show_sensitivity,
     "Log": lambda result, _: all_together.show_log(result),
-    "Parameters and residuals": model.show_parameters,
-    "By cause against all-cause": model.show_comparison,
 }
 _PANEL_WIDTH = 330
 _PANEL_TITLES = {"settings": "Settings", "judgement": "Judgement", "published": "Published basis"}

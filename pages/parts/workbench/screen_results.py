@@ -8,7 +8,15 @@ from typing import Any
 import pandas as pd
 
 from mortcore.basis.cells import with_rates
-from mortcore.basis.figures import PER_100K, Backdrop, Figures, backdrops, figures, headline
+from mortcore.basis.figures import (
+    PER_100K,
+    Backdrop,
+    Figures,
+    backdrops,
+    central_figures,
+    headline,
+    with_fans,
+)
 from mortcore.basis.preview import preview, target_range
 from mortcore.cache import CACHE
 from mortcore.charts import theme
@@ -20,8 +28,7 @@ from mortcore.models.dynamics.breakpoint_settings import BreakpointModel
 from mortcore.models.excess.fit import ExcessFit
 from mortcore.phrases import SEX_PLURAL, at_age, listed
 from mortcore.scenario.editing.fan_sentence import fan_sentence
-from mortcore.scenario.judgements.base import Judgement
-from mortcore.scenario.judgements.resolve import LONGEST_HORIZON
+from mortcore.scenario.judgements.base import LONGEST_HORIZON, Judgement
 from mortcore.scenario.pandemic import excess_summary, expectancy_beneath_excess, rate_beneath_excess
 from pages.parts.widgets import SEX_LABELS
 from pages.parts.workbench import screen_grid
@@ -52,13 +59,19 @@ class Wishes:
 def content(shown: Showing, wishes: Wishes) -> dict[str, Any]:
     """The exact figures and their labels, and the range of the selected cell's targets."""
     parts = dict(shown.once(_labels))
-    with_fans = parts["subject"] != wishes.fans_on_show
-    parts["figures"] = _as_sent(figures(shown.working, shown.focus, with_fans))
+    figures = shown.once(_central_figures)
+    if parts["subject"] != wishes.fans_on_show:
+        figures = with_fans(figures, shown.working, shown.focus)
+    parts["figures"] = _as_sent(figures)
     if shown.takes_target:
         parts["target"] = shown.once(_target)
         if wishes.preview:
             parts["preview"] = _preview(shown, parts["target"])
     return parts
+
+
+def _central_figures(shown: Showing) -> Figures:
+    return central_figures(shown.working, shown.focus)
 
 
 def _labels(shown: Showing) -> dict[str, Any]:

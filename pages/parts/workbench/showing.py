@@ -20,22 +20,14 @@ from mortcore.measures.life_table import exact_ages
 from mortcore.scenario.document import Scenario
 from mortcore.scenario.editing.record import Record, records
 from mortcore.scenario.engine import project, run
-from mortcore.scenario.judgements.resolve import LONGEST_HORIZON
+from mortcore.scenario.judgements.base import LONGEST_HORIZON
 from mortcore.scenario.result import Result
 from mortcore.scenario.trends import headline_ages
 from pages.parts import state
 from pages.parts.workbench import edits
 
 T = TypeVar("T")
-_DETAILS = (
-    "Notes",
-    "All together",
-    "Goal seek",
-    "Sensitivity",
-    "Log",
-    "Parameters and residuals",
-    "By cause against all-cause",
-)
+_DETAILS = ("Notes", "All together", "Goal seek", "Sensitivity", "Log")
 _USUAL_INTEREST = 0.03
 _LONG_TERM_YEARS_SHOWN = 30
 
@@ -125,9 +117,7 @@ class Showing:
     @property
     def details(self) -> tuple[str, ...]:
         """The sections on offer beneath the screen."""
-        if self.result is None:
-            return ()
-        return _DETAILS if len(self.result.data.causes) > 1 else _DETAILS[:-1]
+        return () if self.result is None else _DETAILS
 
     @property
     def detail(self) -> str:
