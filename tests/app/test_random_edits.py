@@ -115,7 +115,7 @@ def random_action(bench, chance):
 @pytest.mark.parametrize("data", DATA)
 def test_random_work_on_the_workbench_never_raises(open_bench, data):
     chance, bench = random.Random(data), open_bench(data=DATA[data]())
-    for _ in range(3 * EDITS):
+    for step in range(3 * EDITS):
         edits = [value for node in bench.page._tree if (value := random_value(node, chance))]
         if edits and chance.random() < 0.5:
             value, states = chance.choice(edits), bench.page._tree.get_widget_states()
@@ -124,3 +124,10 @@ def test_random_work_on_the_workbench_never_raises(open_bench, data):
         else:
             bench.do(**random_action(bench, chance))
         assert bench.screen["alerts"] or bench.screen["figures"]
+        if step % 4 == 3:
+            remembered = [bench.screen.get(part) for part in ("grid", "figures", "charts", "about", "target")]
+            del bench.page.session_state["workbench showing"]
+            screen = bench.do("refine").screen
+            assert [
+                screen.get(part) for part in ("grid", "figures", "charts", "about", "target")
+            ] == remembered
