@@ -1,6 +1,5 @@
 """The numbers beside a basis: past and projected improvement by cell, each cause's effect, the fans and the headline."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +9,8 @@ from mortcore.arrays import Floats
 from mortcore.cache import CACHE
 from mortcore.data.mortality_data import ALL_CAUSES
 from mortcore.life.central_values import central_values
-from mortcore.measures.ages import Band, band_slice
+from mortcore.measures.ages import Band
+from mortcore.scenario.bands import band_exposure
 from mortcore.scenario.document import is_judged
 from mortcore.scenario.editing.feedback import central_with
 from mortcore.scenario.fan import Fan
@@ -148,22 +148,12 @@ def past_improvements(result: Result, focus: Focus) -> tuple[Floats, tuple[int, 
 def _improvement(result: Result, focus: Focus, ends: Floats, years: int) -> Floats:
     """From (sex, cause, age, start and end) rates, with the sexes and ages at the jump-off year's mix."""
     sexes = [result.data.sex_index(sex) for sex in focus.sexes]
-    deaths = np.einsum("scae,sba->cbe", np.nan_to_num(ends[sexes]), _weights(result, sexes, focus.bands))
+    exposure = np.array([band_exposure(result.fit.data, band)[sexes] for band in focus.bands])
+    deaths = np.einsum("scae,bsa->cbe", np.nan_to_num(ends[sexes]), exposure)
     deaths = np.concatenate([deaths, deaths.sum(axis=0, keepdims=True)])
     known = (deaths > 0).all(axis=2) & (years > 0)
     ratio = np.divide(deaths[..., 1], deaths[..., 0], out=np.full(known.shape, np.nan), where=known)
     return 1 - ratio ** (1 / max(years, 1))
-
-
-def _weights(result: Result, sexes: Sequence[int], bands: Sequence[Band]) -> Floats:
-    """(sex, band, age) latest known exposures, and 0 outside the band."""
-    data = result.fit.data
-    exposure = data.exposure[list(sexes)]
-    latest = np.where(exposure > 0, np.arange(len(data.years)), 0).argmax(axis=2)
-    inside = np.zeros((len(bands), len(data.ages)))
-    for row, band in zip(inside, bands, strict=True):
-        row[band_slice(data.ages, band)] = 1
-    return np.nan_to_num(np.take_along_axis(exposure, latest[..., None], axis=2))[:, None, :, 0] * inside
 
 
 def _effects(result: Result, focus: Focus, changes: Floats) -> Floats:

@@ -8,13 +8,17 @@ from mortcore.errors import DataError
 from mortcore.measures.ages import Band, band_phrase, band_slice
 
 
+def band_exposure(data: MortalityData, band: Band | None) -> Floats:
+    """(sex, age): each age's latest known exposure, and 0 outside the band."""
+    inside, found = band_slice(data.ages, band), np.zeros(data.exposure.shape[:2])
+    exposure = data.exposure[:, inside, ::-1]
+    found[:, inside] = np.take_along_axis(exposure, (exposure > 0).argmax(axis=2)[..., None], axis=2)[..., 0]
+    return found
+
+
 def band_weights(data: MortalityData, sex: int, band: Band | None) -> Floats:
-    """(age) weights that sum to 1, and are 0 outside the band. An age's latest known exposure counts."""
-    exposure = data.exposure[sex]
-    latest = np.where(exposure > 0, np.arange(len(data.years)), 0).max(axis=1)
-    inside = band_slice(data.ages, band)
-    weights = np.zeros(len(data.ages))
-    weights[inside] = exposure[np.arange(len(data.ages)), latest][inside]
+    """(age) weights that sum to 1, from `band_exposure`."""
+    weights = band_exposure(data, band)[sex]
     if not weights.any():
         raise DataError(f"The data have no exposure at {band_phrase(band)}. Choose other ages.")
     return weights / weights.sum()
