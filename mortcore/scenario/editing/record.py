@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from mortcore.errors import ScenarioError
@@ -11,6 +11,7 @@ from mortcore.scenario.document import Scenario, approval_of, model_checksum
 from mortcore.scenario.judgements.approval import Approval
 from mortcore.scenario.judgements.base import Judgement
 from mortcore.scenario.judgements.order import Overlap, Relation, overlaps
+from mortcore.scenario.judgements.resolve import moves_a_rate
 from mortcore.scenario.opinion import outdated_pool
 from mortcore.scenario.result import Result
 
@@ -22,6 +23,11 @@ _CHANGES = {
     "model": "the model or the data settings",
     "data": "the data",
 }
+_NONE_LEFT = "None of it is left in force."
+_STILL_MOVES = (
+    "It still moves rates, because what overrides it starts from its pace or keeps its pattern by age. "
+    "Switch it off to be rid of that."
+)
 
 
 @dataclass(frozen=True)
@@ -121,6 +127,23 @@ def records(result: Result) -> list[Record]:
     ]
 
 
+def records_on_screen(result: Result) -> list[Record]:
+    """Like `records`, but says when a judgement that is overridden everywhere moves rates all the same.
+
+    Exports keep the words of `records`, because stored ones are checked against them.
+    """
+    found, order = records(result), result.adjusted.order
+    for placed in order:
+        record = found[placed.number - 1]
+        if _NONE_LEFT in record.overridden and moves_a_rate(
+            placed, order, result.fit, result.scenario.horizon
+        ):
+            found[placed.number - 1] = replace(
+                record, overridden=record.overridden.replace(_NONE_LEFT, _STILL_MOVES)
+            )
+    return found
+
+
 def _edited(scenario: Scenario, positions: Iterable[int], edit: Callable[[Judgement], Judgement]) -> Scenario:
     judgements: list[Judgement] = list(scenario.judgements)
     for position in positions:
@@ -167,10 +190,6 @@ def _overridden(found: list[Overlap], drafts: set[int]) -> str:
     sentence = f"Overridden {'; and '.join(places)}."
     for overlap in found:
         if overlap.relation is Relation.OVERRIDES:
-            rest = (
-                f"It still acts {overlap.still_acts}."
-                if overlap.still_acts
-                else "None of it is left in force."
-            )
+            rest = f"It still acts {overlap.still_acts}." if overlap.still_acts else _NONE_LEFT
             return f"{sentence} {rest}"
     return sentence

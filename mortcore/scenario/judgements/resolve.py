@@ -89,6 +89,17 @@ def log_rates_one_by_one(order: Sequence[Placed], fit: Fit, horizon: int, step: 
     return found
 
 
+def moves_a_rate(placed: Placed, order: Sequence[Placed], fit: Fit, horizon: int) -> bool:
+    """Whether the central path would differ without this one of the judgements."""
+    baseline = _baseline(order, fit, horizon)
+    with_it = act(order, fit, horizon, baseline).log_rates
+    try:
+        without = act([other for other in order if other is not placed], fit, horizon, baseline).log_rates
+    except MortcoreError:
+        return True
+    return not np.allclose(with_it, without, rtol=0, atol=1e-6)
+
+
 def _late_starts(order: Sequence[Placed], end: int) -> Iterator[str]:
     for placed in order:
         if placed.years[0] > end:

@@ -17,6 +17,7 @@ from mortcore.scenario.editing.record import (
     bound_to_data,
     is_draft,
     records,
+    records_on_screen,
     statuses,
     withdraw,
 )
@@ -124,6 +125,18 @@ def test_a_format_1_approval_opens_approved_and_is_bound_from_then_on(judged, no
 def test_the_log_says_what_overrides_an_approved_judgement_and_where(judged, later, sentence):
     log = judgement_log(approved(judged(TARGET, later), [0]))
     assert log[["status", "overridden"]].to_numpy().tolist() == [["approved", sentence], ["draft", ""]]
+
+
+@pytest.mark.parametrize(
+    ("ages", "later", "moves"),
+    [([65, 84], "improvement", True), (None, "long_term", True), (None, "improvement", False)],
+)
+def test_the_screen_says_when_a_wholly_overridden_judgement_still_moves_rates(judged, ages, later, moves):
+    over = {"kind": later, "rate": 0.01}
+    result = judged(TARGET | {"ages": ages}, over)
+    assert (result.central != approx(judged(over).central)) == moves
+    said = records_on_screen(result)[0].overridden
+    assert ("still moves rates" in said, "None of it is left" in said) == (moves, not moves)
 
 
 def test_the_logs_have_their_columns_even_when_empty():

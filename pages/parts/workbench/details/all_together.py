@@ -9,7 +9,7 @@ from mortcore.phrases import SEX_PLURAL, trend_phrase
 from mortcore.scenario.document import is_judged
 from mortcore.scenario.editing.feedback import effects_table, implied_by_age
 from mortcore.scenario.editing.judgement_log import judgement_log
-from mortcore.scenario.editing.record import approval_summary, records
+from mortcore.scenario.editing.record import approval_summary, records_on_screen
 from mortcore.scenario.judgements.order import overlaps
 from mortcore.scenario.result import Result
 from mortcore.scenario.trends import headline_ages
@@ -74,7 +74,7 @@ def show_log(result: Result) -> None:
         "Author": [judgement.author for judgement in judgements],
         "Standing": [
             f"{record.approval or 'Draft.'} {record.overridden}" if judgement.enabled else "Switched off."
-            for judgement, record in zip(judgements, records(result), strict=True)
+            for judgement, record in zip(judgements, records_on_screen(result), strict=True)
         ],
     }
     st.table(pd.DataFrame(shown).set_index("Number").map(plain).rename_axis(None), hide_index=False)
