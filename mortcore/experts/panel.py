@@ -97,7 +97,7 @@ def pool(opinions: Sequence[Opinion]) -> Pool:
     return Pool(tuple(opinions), shares, p10, p50, p90, max(best) - min(best), share, apart)
 
 
-def answers_question(judgement: Judgement, question: Question, jump_off: int) -> bool:
+def _answers_question(judgement: Judgement, question: Question, jump_off: int) -> bool:
     """Whether adopting an answer to the question would say again what this judgement says.
 
     Effects of different things add up, so an effect counts only if its rationale names the question's topic.
@@ -111,14 +111,22 @@ def answers_question(judgement: Judgement, question: Question, jump_off: int) ->
     return question.topic.casefold() in judgement.rationale.casefold()
 
 
+def replaced_by_answer(judgements: Sequence[Judgement], question: Question, jump_off: int) -> list[Judgement]:
+    """The judgements in force that an adopted answer to the question would switch off."""
+    return [j for j in judgements if j.enabled and _answers_question(j, question, jump_off)]
+
+
 def adopted(
     judgements: Sequence[Judgement], new: Judgement, question: Question, jump_off: int
 ) -> tuple[Judgement, ...]:
-    """The list with `new` at its end. Earlier answers to its question stay on record, switched off."""
-    return (
-        *(j.changed(enabled=False) if answers_question(j, question, jump_off) else j for j in judgements),
-        new,
-    )
+    """The list with `new` at its end. Earlier answers to its question stay on record, switched off.
+
+    It takes over the last one's options, which experts are not asked about.
+    """
+    replaced = replaced_by_answer(judgements, question, jump_off)
+    if replaced:
+        new = new.changed(**replaced[-1].model_dump(include={"blend", "averted", "shared_draw"}))
+    return (*(j.changed(enabled=False) if j in replaced else j for j in judgements), new)
 
 
 def overlapping_effects(
@@ -132,7 +140,7 @@ def overlapping_effects(
         for j in judgements
         if j.enabled
         and j.stage is Stage.ON_TOP
-        and not answers_question(j, question, jump_off)
+        and not _answers_question(j, question, jump_off)
         and (not j.causes or not question.causes or set(j.causes) & set(question.causes))
     ]
 

@@ -144,7 +144,7 @@ def is_adopted_pool(judgement: Judgement) -> bool:
     return any(heading in judgement.evidence for heading in _HEADINGS.values())
 
 
-def records(judgement: Judgement, opinions: Sequence[Opinion]) -> bool:
+def holds_answers(judgement: Judgement, opinions: Sequence[Opinion]) -> bool:
     """Whether the judgement's evidence holds these answers as they stand, in any order."""
     return set(who_said_what(opinions).splitlines()) <= set(judgement.evidence.splitlines())
 
@@ -153,7 +153,7 @@ def outdated_pool(judgement: Judgement, panel: Sequence[Opinion]) -> str:
     """A sentence if the judgement is an adopted pool whose answers or weights have changed since; else empty."""
     if not is_adopted_pool(judgement):
         return ""
-    if any(records(judgement, opinions) for opinions in by_question(panel).values()):
+    if any(holds_answers(judgement, opinions) for opinions in by_question(panel).values()):
         return ""
     return (
         "It was adopted from the panel, whose answers or weights have changed since. "

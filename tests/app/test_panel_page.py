@@ -10,8 +10,8 @@ ANSWER = {"expert": "X", "cause": "A", "p10": 0, "p50": 0.01, "p90": 0.02}
 
 @pytest.fixture
 def panel(open_page):
-    def opened(*opinions):
-        scenario = mc.Scenario.checked({"paths": 100, "panel": opinions})
+    def opened(*opinions, judgements=()):
+        scenario = mc.Scenario.checked({"paths": 100, "panel": opinions, "judgements": judgements})
         return open_page("panel", from_rates(trending_rates()), scenario)
 
     return opened
@@ -59,6 +59,14 @@ def test_effects_are_recorded_weighted_and_adopted_as_one_judgement(panel):
     assert not page.warning
     page.number_input(key="weight:0").set_value(1).run()
     assert "have changed since this was adopted" in page.warning[0].value
+
+
+def test_the_judgements_that_an_adoption_would_switch_off_are_named_first(panel):
+    scope = {"cause": "A", "years": (2018, 2027)}
+    effects = [{"kind": "effect", "reduction": size} | scope for size in (0.03, 0.04)]
+    first, second = panel(ANSWER | scope | {"about": "effect"}, judgements=effects).info
+    assert first.value.startswith("It would take the place of")
+    assert ("is 3%" in first.value, "is 4%" in second.value) == (True, True)
 
 
 def test_a_second_answer_under_one_name_must_say_whose_it_is(panel):

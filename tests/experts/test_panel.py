@@ -117,6 +117,13 @@ def test_a_driver_with_a_risk_for_each_cause_can_be_put_to_a_panel_and_is_then_r
     assert (old.enabled, new.risks, new.share, new.years) == (False, driver.risks, (0.2, 0.05), (2018, 2027))
 
 
+def test_an_adopted_pool_keeps_the_options_of_the_judgement_that_it_replaces():
+    answer = opinion("X", 2, 5, 10, ages=(65, None), **DRIVER)
+    written = answer.judgement().changed(blend=10, averted="other_causes", shared_draw="smoking")
+    _, new = adopted([written], pool([answer]).judgement(), answer.question, 2017)
+    assert (new.blend, new.averted, new.shared_draw) == (10, "other_causes", "smoking")
+
+
 def test_effects_of_different_things_stay_in_force_together():
     drugs, screening = (
         opinion("X", 2, 6, 9, **EFFECT | {"topic": topic}) for topic in ("drugs", "screening")

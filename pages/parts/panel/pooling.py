@@ -7,10 +7,10 @@ import streamlit as st
 from mortcore.charts.panel import panel_chart
 from mortcore.errors import MortcoreError
 from mortcore.experts import answers
-from mortcore.experts.panel import Pool, adopted, answers_question, overlapping_effects, pool
+from mortcore.experts.panel import Pool, adopted, overlapping_effects, pool, replaced_by_answer
 from mortcore.phrases import SEX_PLURAL
 from mortcore.scenario.engine import project
-from mortcore.scenario.opinion import by_question, distinct_names, is_adopted_pool, records
+from mortcore.scenario.opinion import by_question, distinct_names, holds_answers, is_adopted_pool
 from mortcore.scenario.question import Question
 from mortcore.scenario.result import Result
 from mortcore.scenario.trends import past_trend
@@ -58,28 +58,23 @@ def _anchors(model: Result, question: Question, sex: str) -> dict[str, float]:
 
 
 def _adoption(pooled: Pool, jump_off: int) -> None:
-    new = pooled.judgement()
-    in_force = [
-        judgement
-        for judgement in state.scenario().judgements
-        if judgement.enabled
-        and is_adopted_pool(judgement)
-        and answers_question(judgement, pooled.question, jump_off)
-    ]
+    judgements, question = state.scenario().judgements, pooled.question
+    new = adopted(judgements, pooled.judgement(), question, jump_off)[-1]
     with st.container(border=True):
         st.markdown(f"**Pooled:** {plain(new.sentence())}")
-        if in_force and not records(in_force[-1], pooled.opinions):
-            st.warning(
-                plain(
-                    f"The answers or weights have changed since this was adopted: {in_force[-1].sentence()}"
+        for old in replaced_by_answer(judgements, question, jump_off):
+            if not is_adopted_pool(old):
+                st.info(plain(f"It would take the place of this: {old.sentence()}"))
+            elif not holds_answers(old, pooled.opinions):
+                st.warning(
+                    plain(f"The answers or weights have changed since this was adopted: {old.sentence()}")
                 )
-            )
-        elif in_force and in_force[-1].sentence() != new.sentence():
-            st.warning(plain(f"The adopted judgement has since been edited: {in_force[-1].sentence()}"))
-        elif in_force:
-            st.page_link("pages/scenario.py", label="Adopted: see its effect", icon=":material/check:")
-            return
-        for other in overlapping_effects(state.scenario().judgements, pooled.question, jump_off):
+            elif old.sentence() != new.sentence():
+                st.warning(plain(f"The adopted judgement has since been edited: {old.sentence()}"))
+            else:
+                st.page_link("pages/scenario.py", label="Adopted: see its effect", icon=":material/check:")
+                return
+        for other in overlapping_effects(judgements, question, jump_off):
             st.warning(
                 plain(f"It would add to this. If they are one thing, switch this off: {other.sentence()}")
             )
