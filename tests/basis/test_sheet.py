@@ -32,7 +32,9 @@ def test_spellings_of_a_rise(text):
     assert parse_rate(text) == -0.005
 
 
-@pytest.mark.parametrize("text", ["n/a", "1.5.2", "1 5", "nan", "inf", "1e999", "150", "#REF!", "1/2", "1-2"])
+@pytest.mark.parametrize(
+    "text", ["n/a", "1.5.2", "1 5", "nan", "inf", "1e999", "150", "#REF!", "1/2", "1-2", "1.5¹"]
+)
 def test_anything_else_marks_its_cell_and_the_rest_are_kept(text):
     entry = pasted(f"1\t{text}\t3")
     assert percents(entry) == {("Heart", 0): 1, ("Heart", 85): 3}

@@ -85,8 +85,43 @@ def test_each_members_own_benefits():
     assert read_policies(("again.csv", policy_csv(policies))).key == policies.key
 
 
-def test_an_age_last_birthday_is_half_a_year_older():
-    assert read("Age last birthday,sex,amount\n65,f,1\n").ages.tolist() == [65.5]
+@pytest.mark.parametrize(("header", "age"), [("Age last birthday", 65.5), ("Age next birthday", 64.5)])
+def test_an_age_at_a_birthday_is_half_a_year_from_the_exact_one(header, age):
+    assert read(f"{header},sex,amount\n65,f,1\n", columns={"age": header}).ages.tolist() == [age]
+
+
+@pytest.mark.parametrize(
+    ("header", "amount"),
+    [
+        ("Weekly pension", 520),
+        ("Pension per quarter", 40),
+        ("Monatsrente", 120),
+        ("Annual pension paid monthly", 10),
+        ("Pension (£000)", 10_000),
+    ],
+)
+def test_a_header_gives_the_amounts_period_and_unit(header, amount):
+    assert read(f"age,sex,{header}\n65,f,10\n", columns={"amount": header}).amounts.tolist() == [amount]
+
+
+@pytest.mark.parametrize(
+    ("status", "from_age", "share", "warns"),
+    [
+        ("Pensioner with spouse", 0, 0.5, False),
+        ("Pensioners", 0, 0.5, False),
+        ("Widows", 0, 0, False),
+        ("Not yet retired", 65, 0.5, False),
+        ("P", 65, 0.5, True),
+    ],
+)
+def test_what_a_status_means(status, from_age, share, warns):
+    policies = read(f"status,age,sex,amount,NRA,spouse share\n{status},58,m,10,65,50%\n")
+    assert (policies.from_ages[0], policies.spouse_shares[0]) == (from_age, share)
+    assert any(isinstance(note, Caution) for note in policies.notes) == warns
+
+
+def test_a_spouse_column_of_ones_and_zeros_is_queried():
+    assert "the whole pension" in read("age,sex,amount,Spouse\n65,f,10,1\n66,m,10,0\n").notes[0]
 
 
 def test_the_written_file_reads_back_with_no_question():

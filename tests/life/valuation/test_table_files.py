@@ -14,7 +14,7 @@ from mortcore.life.valuation.files.tables import read_scale, read_table
 from tests.life.valuation.made_up import workbook
 
 AGES, YEARS = list(range(60, 66)), [2020, 2021, 2022]
-Q = dict(zip(AGES, [0.01, 0.012, 0.015, 0.02, 0.03, 0.05], strict=True))
+Q = dict(zip(AGES, [0.009, 0.012, 0.015, 0.02, 0.03, 0.05], strict=True))
 SCALE = {age: [0.02, 0.015, round(0.001 * (age - 61), 3)] for age in AGES}
 
 
@@ -52,6 +52,19 @@ TABLES = {
         [["sex", "age", "q"], *(["F", age, 0.001] for age in Q), *(["M", *row] for row in Q.items())]
     ),
     "per mille": text([["Age", "Deaths per 1000 lives"], *([age, q * 1000] for age, q in Q.items())]),
+    "per mille under a radix": text(
+        [["Of 100 000 born"], ["Age", "1000 qx"], *([age, q * 1000] for age, q in Q.items())]
+    ),
+    "thousands marks": text(
+        [["Age", "q per 100,000"], *([age, f"{q * 1e5:,.0f}"] for age, q in Q.items())], "\t"
+    ),
+    "sexes in words over years": text(
+        [
+            ["", "Frauen", "", "Männer", ""],
+            ["Alter", *[2019, 2020] * 2],
+            *([age, 0.001, 0.002, 0.003, q] for age, q in Q.items()),
+        ]
+    ),
     "percent": text([["Age", "q"], *([age, f"{q:.1%}"] for age, q in Q.items())]),
     "by year": text([["age", 2019, 2020], *([age, 0.001, q] for age, q in Q.items())]),
     "sheets": workbook(Female=[["Age", "q"], *([age, 0.001] for age in Q)], Male=[["Age", "q"], *Q.items()]),
@@ -67,6 +80,11 @@ TABLES = {
 def test_layouts_give_the_same_table(layout):
     table = read_table(("table", TABLES[layout]), "male", 2020).found
     assert (table.first_age, table.values) == (60, pytest.approx(list(Q.values())))
+
+
+def test_rates_chosen_beside_chances_are_converted():
+    table = read_table(("table", TABLES["life table"]), "male", part="mx").found
+    assert table.values[0] == pytest.approx(1 - np.exp(-0.5))
 
 
 def test_one_of_several_tables_is_asked_for():
@@ -158,7 +176,8 @@ def test_the_soas_library_by_number_and_by_name():
 
 
 def test_a_wrong_choice_from_the_library_is_caught():
-    assert isinstance(read_table("soa:3533", "male").notes[0], Caution)
+    for of_females in ("soa:3533", "soa:34037"):  # The second says Frauen.
+        assert isinstance(read_table(of_females, "male").notes[0], Caution)
     for read, source, message in (
         (read_table, "soa:3610", "is an improvement scale"),
         (read_scale, "soa:3534", "is a table of mortality"),

@@ -19,6 +19,8 @@ _YEAR = re.compile(
     r"\D{0,8}(?:\d\d?[-/. ]\w{1,9}[-/. ])?(1[89]\d\d|2[0-2]\d\d)(?:[.,]0+|-\d\d-\d\d.*| ?\D{0,12})"
 )
 _LABELLED_NUMBER = re.compile(r"(?i)(?:[≤≥]|[<>]=)? ?\d+ ?(?:\+|[ym]|yrs?|years?|months?|(?:and|or|&) \w+)?")
+# After 850 comes 1,020, which is a thousand and twenty.
+_PAST_A_THOUSAND = re.compile(r" [5-9]\d\d 1[.,]\d{3} | 1[.,]\d{3} [5-9]\d\d ")
 _UNIT = re.compile(r"|-|%|years|[(\[].*[)\]]")
 _FEWEST_AGES_ACROSS = 5
 _TIERS = 3
@@ -73,7 +75,10 @@ class Block:
 
     def numbers(self, column: int) -> Floats:
         """(row); NaN where a cell is empty."""
-        values = [number(cell) for cell in self.cells(column)]
+        cells = self.cells(column)
+        if _PAST_A_THOUSAND.search(f" {' '.join(cells)} "):
+            cells = [re.sub(r"^([1-9]\d{0,2})[.,](\d{3})$", r"\1\2", cell) for cell in cells]
+        values = [number(cell) for cell in cells]
         if None in values:
             raise self.error(values.index(None), column, "is not a number. Correct it.")
         return np.array(values, dtype=float)

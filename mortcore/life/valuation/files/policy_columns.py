@@ -1,5 +1,6 @@
 """Which column of a policy file holds what."""
 
+import re
 from collections.abc import Mapping
 
 from mortcore.data.parsing.table import Table
@@ -35,6 +36,15 @@ _FILLERS = (
     "monthly", "month", "pm", "gbp", "usd", "eur", "chf",
 )  # fmt: skip
 _SPOUSE = ("spouses", "partner", "partners", "dependant", "dependants", "dependent", "survivor")
+# The first that fits holds, as in "annual pension, paid monthly".
+_PERIODS = {
+    2: r"\b(half year|semi ?annual)",
+    1: r"\b(annual|annum|yearly)\b",
+    4: r"\bquarter",
+    12: r"\b(month(ly)?|pm|pcm)\b|\bmonat|\bmensu|\bmensil|\bmaand",
+    26: r"\bfortnight|\bbi ?weekly",
+    52: r"\b(week(ly)?|pw)\b",
+}
 _NEEDED = {"age": "age or date of birth", "sex": "sex", "amount": "amount"}
 
 
@@ -70,9 +80,9 @@ def has_policies(headers: list[str]) -> bool:
     return sum(bool(_fitting(headers, role)) for role in ("age", "born", "sex", "amount")) > 1
 
 
-def is_monthly(header: str) -> bool:
-    """Whether a header says that its amounts are for a month."""
-    return bool({"monthly", "month", "pm"} & set(key(header).split()))
+def payments_a_year(header: str) -> int:
+    """How many of a column's amounts make a year, as its header says."""
+    return next((count for count, words in _PERIODS.items() if re.search(words, key(header))), 1)
 
 
 def _fitting(headers: list[str], role: str) -> list[int]:

@@ -13,12 +13,12 @@ from mortcore.data.parsing.files import Given, only_file
 from mortcore.data.parsing.labels import sexes_named
 from mortcore.data.parsing.layout import tables_in
 from mortcore.data.parsing.table import Table
-from mortcore.data.parsing.words import key
+from mortcore.data.parsing.words import key, names_thousands
 from mortcore.data.request import Caution
 from mortcore.errors import DataError
 from mortcore.life.valuation.files.cells import Faults, read_amounts
 from mortcore.life.valuation.files.dates import DATE_ORDERS, read_dates
-from mortcore.life.valuation.files.policy_columns import find_columns, has_policies, is_monthly
+from mortcore.life.valuation.files.policy_columns import find_columns, has_policies, payments_a_year
 from mortcore.life.valuation.policies import Policies
 from mortcore.measures.single_age_table import LAST_AGE
 from mortcore.phrases import listed
@@ -29,8 +29,12 @@ TEMPLATE = (
     "1951-03-14,female,12000,,\n1946-11-02,male,8500,,50%\n1974-07-23,male,20000,65,50%\n"
 )
 _YEARS = "y|yrs?|years?"
-_PAID = re.compile(r"\b(pensioner|retiree|retired|in pay(ment)?|annuitant)\b")
-_WIDOWED = re.compile(r"\b(widow(er)?|spouse|depend[ae]nt|survivor|beneficiary)\b")
+_PAID = re.compile(r"\b(pensioners?|retirees?|retired|in pay(ment)?|annuitants?)\b")
+_NOT_YET_PAID = re.compile(
+    r"defer|^(actives?|preserved|vested)$|\b(not|non|pre|future) (yet )?(pension|retire|in pay|annuit)"
+)
+_WIDOWED = re.compile(r"\b(widow(er|ed)?s?|spouses?|depend[ae]nts?|survivors?|beneficiar(y|ies))\b")
+_WITH_SPOUSE = re.compile(r"\b(with|and|plus|joint)\b.*")
 _ENDED = re.compile(r"\b(dead|died|deceased|transferred|lapsed|surrendered)\b")
 _OF_BENEFITS = re.compile(r"spouse|widow|defer|retire|escal|increas")
 
@@ -60,6 +64,9 @@ def read_policies(
     for role in ("age", "spouse_age", "term", "from_age"):
         if role in at:
             found[f"{role}s"] = _years(faults, at[role], whole=role in ("term", "from_age"))
+    if "age" in at and "next birthday" in table.keys[at["age"]]:
+        found["ages"] = np.maximum(found["ages"] - 0.5, 0)
+        notes.append("Half a year is taken from each age next birthday.")
     if "age" in at and "last birthday" in table.keys[at["age"]]:
         found["ages"] = np.minimum(found["ages"] + 0.5, LAST_AGE)
         notes.append("Half a year is added to each age last birthday.")
@@ -78,13 +85,26 @@ def read_policies(
         found["escalations"] = _shares(faults, at["escalation"], LOWEST_RATE, HIGHEST_RATE, notes)
     if "spouse_share" in at:
         found["spouse_shares"] = _shares(faults, at["spouse_share"], 0, 1, notes)
+        header, written = table.header[at["spouse_share"]], set(table.texts(at["spouse_share"]).labels)
+        if (
+            len(key(header).split()) == 1
+            and "%" not in header
+            and "1" in written
+            and written <= {"", "0", "1"}
+        ):
+            notes.append(
+                Caution(
+                    f"A 1 under '{header}' gives the spouse the whole pension. If it only says that there is a "
+                    "spouse, write the share instead, such as 50%."
+                )
+            )
     if "spouse_amount" in at:
         own = _yearly_amounts(faults, at["spouse_amount"], decimal, notes)
         faults.add(own > amounts, at["spouse_amount"], "is more than the member's amount. Correct it.")
         shares = own / np.where(amounts > 0, amounts, 1)
         found["spouse_shares"] = np.where(np.isnan(own), found.get("spouse_shares", np.nan), shares)
     if "status" in at:
-        found |= _by_status(faults, at["status"], found)
+        found |= _by_status(faults, at["status"], found, notes)
     faults.refuse_any()
     notes = [*dict.fromkeys(notes), *date_notes, *_unused(table, at)]
     return Policies.of(sexes.astype(int), amounts, table.name, notes, **found)
@@ -162,10 +182,12 @@ def _sexes(faults: Faults, column: int, notes: list[str]) -> Floats:
 
 def _yearly_amounts(faults: Faults, column: int, decimal: str | None, notes: list[str]) -> Floats:
     amounts, header = read_amounts(faults, column, decimal), faults.table.header[column]
-    if not is_monthly(header):
-        return amounts
-    notes.append(f"'{header}' is multiplied by 12, to give the amount a year.")
-    return 12 * amounts
+    if names_thousands(header) or "000" in key(header).split():
+        amounts = 1000 * amounts
+        notes.append(f"'{header}' is read as thousands.")
+    if (payments := payments_a_year(header)) > 1:
+        notes.append(f"'{header}' is multiplied by {payments}, to give the amount a year.")
+    return payments * amounts
 
 
 def _shares(faults: Faults, column: int, least: float, most: float, notes: list[str]) -> Floats:
@@ -186,12 +208,21 @@ def _shares(faults: Faults, column: int, least: float, most: float, notes: list[
     return shares
 
 
-def _by_status(faults: Faults, column: int, found: Mapping[str, Any]) -> dict[str, Floats]:
+def _by_status(faults: Faults, column: int, found: Mapping[str, Any], notes: list[str]) -> dict[str, Floats]:
     """An annuity in payment is never deferred, and a widow or widower leaves no spouse."""
     status = faults.table.texts(column).map(key)
     faults.add(status.rows(_ENDED.search), column, "is a policy that has ended. Remove the row.")
-    widowed = status.rows(_WIDOWED.search)
-    paid = (status.rows(_PAID.search) | widowed) & ~status.rows(lambda text: "defer" in text)
+    widowed = status.rows(lambda text: _WIDOWED.search(_WITH_SPOUSE.sub("", text)))
+    waiting = status.rows(_NOT_YET_PAID.search)
+    paid = (status.rows(_PAID.search) | widowed) & ~waiting
+    if (unknown := faults.filled(column) & ~paid & ~waiting & (found.get("from_ages", np.nan) > 0)).any():
+        names = listed(map(repr, dict.fromkeys(faults.table.texts(column).by_row(object)[unknown])))
+        notes.append(
+            Caution(
+                f"The status {names} is not known, so those pensions start at their retirement age. "
+                "Write 'pensioner' where one is in payment."
+            )
+        )
     return {
         "from_ages": np.where(paid, 0, found.get("from_ages", np.nan)),
         "spouse_shares": np.where(widowed, 0, found.get("spouse_shares", np.nan)),

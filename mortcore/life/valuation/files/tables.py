@@ -55,10 +55,13 @@ def read_table(source: Given, sex: str, year: int | None = None, part: str | Non
     stated = int(values.columns[0]) or stated
     first_age, rates = _complete(grid.name, values)
     q = rates[:, 0]
-    if not grid.scaled and q.max() > 1 and (unit := _stated_unit(f"{grid.label} {grid.about}")):
+    # The column's own unit comes first, since a title may give the 100,000 births of a life table.
+    if not grid.scaled and q.max() > 1 and (unit := _stated_unit(grid.label) or _stated_unit(grid.about)):
         q = q / unit
         notes.append(f"{grid.name} is read as deaths in {unit:,}.")
-    if _RATE.search(key(grid.label)) and not CHANCE.search(text):
+    # Other columns may be chances beside one headed mx, but 'central' may also name a variant.
+    said = key(grid.label) if re.search(r"\b(mx|mux?)\b", key(grid.label)) else text
+    if _RATE.search(key(grid.label)) and not CHANCE.search(said):
         q = -np.expm1(-q)
         notes.append(f"{grid.name} is read as death rates m, and turned into chances by q = 1 - exp(-m).")
     if (wrong := (q < 0) | (q > 1)).any():
