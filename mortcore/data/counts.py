@@ -28,6 +28,7 @@ class Counts:
             missing one. The age axis has two more places than `ages`: unknown age, then the file's total.
         sexes: any of female, male, total and unknown.
         source: the format's name.
+        country_in_title: names the population where nothing else does.
         cause_list: tells apart the cause lists of one source, which cannot be mixed.
         extent: for causes that may nest, a bit set that holds the sets of the causes inside.
         selection: the causes may be only some of all deaths.
@@ -53,6 +54,7 @@ class Counts:
     source: str = ""
     cause_list: str = ""
     population: str = ""
+    country_in_title: str = ""
     icd: Mapping[str, str] = field(default_factory=dict)
     extent: Mapping[str, int] = field(default_factory=dict)
     selection: bool = False

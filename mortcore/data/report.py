@@ -97,7 +97,7 @@ def _described(part: Counts) -> dict[str, str]:
         "File": part.name,
         "Format": part.source,
         "Holds": part.kind,
-        "Population": part.population or "not named",
+        "Population": part.population or part.country_in_title or "not named",
         "Sexes": listed(part.sexes),
         "Ages": f"{AgeGroup(part.ages[0].first, part.ages[-1].last)} in {len(part.ages)} groups",
         "Years": year_spans(part.held_years),

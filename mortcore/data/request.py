@@ -51,6 +51,11 @@ class Request:
         }
 
 
+def is_stand_in(name: str) -> bool:
+    """Whether a name such as 'Column 1' or 'Header row 2' stands in for one that the table does not give."""
+    return bool(re.match(r"(Column|Header row) \d|Headers", name))
+
+
 @dataclass(frozen=True)
 class Dimension:
     """Something beyond sex, cause, age and year that a table is split by, and the values chosen of it, if any."""

@@ -6,7 +6,19 @@ import pytest
 
 import mortcore as mc
 from mortcore.cli import main
-from tests.data.samples import AGES, CAUSES, DEATHS, EXPOSURE, SEXES, YEARS, assert_is_sample, file, hmd, said
+from tests.data.samples import (
+    AGES,
+    CAUSES,
+    DEATHS,
+    EXPOSURE,
+    SEXES,
+    YEARS,
+    assert_is_sample,
+    file,
+    hmd,
+    long_rows,
+    said,
+)
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
@@ -38,9 +50,19 @@ def rows(name, parts):
         {"Ruritania": (DEATHS, EXPOSURE), **REGIONS},
         {"Uplands": (D[0] + D[1], E[0] + E[1]), **REGIONS},
         {"Ruritania": (DEATHS, EXPOSURE), "Uplands": (D[0] + D[1], E[0] + E[1]), **REGIONS},
+        {"North": REGIONS["North"], "of which towns": (D[0] // 3, E[0] // 3), **REGIONS},
         dict(zip((1, 2, 3), REGIONS.values(), strict=True)),
     ],
-    ids=["parts", "named total", "total and one part", "unnamed total", "subtotal", "two levels", "codes"],
+    ids=[
+        "parts",
+        "named total",
+        "total and one part",
+        "unnamed total",
+        "subtotal",
+        "two levels",
+        "of which",
+        "codes",
+    ],
 )
 @pytest.mark.parametrize("name", ["region", "Zivilstand"])
 def test_each_death_and_each_person_counts_once(name, parts):
@@ -56,6 +78,33 @@ def test_parts_in_fixed_shares_are_added_though_one_equals_the_others():
     data = mc.read(file(rows("region", parts)))
     assert_is_sample(data)
     assert said(data, "If it is their total")
+
+
+@pytest.mark.parametrize("order", ["Ruritania North West", "South Ruritania", "North Ruritania West"])
+def test_an_unknown_total_over_only_some_of_its_parts_is_asked_about(order):
+    parts = {"Ruritania": (DEATHS, EXPOSURE), **REGIONS}
+    table = file(rows("Teil", {name: parts[name] for name in order.split()}))
+    with pytest.raises(mc.MortcoreError, match="deaths of 'Ruritania' seem to include those of"):
+        mc.read(table)
+    assert_is_sample(mc.read(table, only={"Teil": "Ruritania"}))
+
+
+def test_a_region_larger_than_the_rest_is_added_and_queried_until_all_are_chosen():
+    parts = zip(shared_out(DEATHS, 0.8, 0.15, 0.05), shared_out(EXPOSURE, 0.8, 0.15, 0.05), strict=True)
+    table = file(rows("region", dict(zip(REGIONS, parts, strict=True))))
+    assert_is_sample(data := mc.read(table))
+    assert said(data, "If it is their total")
+    assert not said(mc.read(table, only={"region": [*REGIONS]}), "If it is their total")
+
+
+def test_a_population_with_an_unknown_total_over_some_regions_is_queried():
+    parts = {"Ruritania": EXPOSURE, "North": E[0], "West": E[2]}
+    people = [
+        [name, SEXES[s], AGES[a], *lives[s, a]] for name, lives in parts.items() for s, a in np.ndindex(2, 19)
+    ]
+    deaths = file([row[:5] for row in long_rows()], "deaths.csv")
+    data = mc.read(deaths, file([["Gebiet", "sex", "age", *YEARS], *people], "population.csv"))
+    assert said(data, "'Ruritania' is as large as the other values")
 
 
 def by_month():

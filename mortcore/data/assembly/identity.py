@@ -17,7 +17,7 @@ _PLAUSIBLE = (0.004, 0.075)
 
 
 def population_of(parts: Sequence[Counts], asked: str | None) -> str:
-    """The one population that the files name, or else the user does; empty if nobody does."""
+    """The one population that the files name, or else the user or all their titles; empty if nobody does."""
     named: dict[str, str] = {}
     for part in parts:
         if part.population and not any(same_population(part.population, name) for name in named):
@@ -28,12 +28,14 @@ def population_of(parts: Sequence[Counts], asked: str | None) -> str:
             "Load deaths and exposures of one population.",
             sorted(named),
         )
-    return next(iter(named), population_name(asked or ""))
+    titled = {part.country_in_title for part in parts}
+    return next(iter(named), population_name(asked or "") or (titled.pop() if len(titled) == 1 else ""))
 
 
 def unnamed_files(parts: Sequence[Counts], data: MortalityData) -> list[str]:
     """Where some files name their population and others do not: a caution, or a refusal if the rates are absurd."""
-    unnamed = dict.fromkeys(file for part in parts if not part.population for file in part.files)
+    parts = [part for part in parts if not part.population and part.country_in_title != data.population]
+    unnamed = dict.fromkeys(file for part in parts for file in part.files)
     if not unnamed or not data.population:
         return []
     old = np.array([age.first >= 60 and age.first + age.width <= 80 for age in data.ages])

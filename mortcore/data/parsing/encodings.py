@@ -6,6 +6,7 @@ import unicodedata
 
 import numpy as np
 
+from mortcore.data.parsing.words import ROLES, SEXES, key
 from mortcore.data.request import Caution, NothingToRead
 from mortcore.errors import DataError
 
@@ -49,12 +50,11 @@ def as_utf8(name: str, content: bytes, encoding: str | None) -> tuple[bytes, lis
         chosen = _marked(content) or encoding or ("utf-8" if _decodes(content, "utf-8") else None)
         if chosen is None:
             chosen = _legacy(content)
-            notes.append(
-                Caution(
-                    f"{name} does not state its encoding, and was read as {chosen}{_example(content, chosen)}. "
-                    "If names look wrong, give the encoding (--encoding) or save it as UTF-8."
-                )
+            note = (
+                f"{name} does not state its encoding, and was read as {chosen}{_example(content, chosen)}. "
+                "If names look wrong, give the encoding (--encoding) or save it as UTF-8."
             )
+            notes.append(note if chosen == "cp1252" and _surely_western(content) else Caution(note))
         try:
             content = unicodedata.normalize("NFC", content.decode(chosen).replace("\ufeff", "")).encode()
         except LookupError as error:
@@ -110,6 +110,15 @@ def _mended(content: bytes) -> bytes:
 def _example(content: bytes, encoding: str) -> str:
     word = re.search(r"[^\W\d]*[^\x00-\x7f][^\W\d]*", content[:100_000].decode(encoding, errors="ignore"))
     return f", which gives '{word[0][:30]}'" if word else ""
+
+
+def _surely_western(content: bytes) -> bool:
+    """Whether known words such as 'männlich' bear out cp1252, and no letter would be another in cp1250."""
+    text = content[:2_000_000].decode("cp1252")
+    known = {word for words in (*ROLES.values(), *SEXES.values()) for word in words if len(word) > 3}
+    accented = [word for word in set(re.findall(r"\w+", text)) if not word.isascii() and key(word) in known]
+    doubtful = set(text) - set("".join(accented))
+    return bool(accented) and all(c.encode("cp1252").decode("cp1250", "ignore") == c for c in doubtful)
 
 
 def _east_asian(sample: bytes) -> str | None:

@@ -147,6 +147,10 @@ _OF_WHICH = re.compile(
     r"(of which|thereof|darunter|davon|dar|dont|di cui|de l[oa]s cuales|d[oa]s quais|waarvan|w tym|z toho|varav|darav"
     r"|heraf|herav|hvorav|joista|ebbol)\b"
 )
+_PLACE = re.compile(
+    r"\b(regio\w*|states?|count(y|ies)|areas?|territor\w+|provinc\w+|districts?|location|geo\w*|municip\w+|kantone?"
+    r"|cantons?|departements?|comunidad\w*|bundesland\w*|gebiet\w*|kreise?|gemeinden?|kommun\w*|omrade|fylke|alue)\b"
+)
 _THOUSANDS = re.compile(
     r"\b(thousands?|000s|(in|x|en) 1 ?000|tausend|tsd|milliers|migliaia|en miles|tusental)\b"
 )
@@ -199,6 +203,11 @@ def names_kind_of_people(header: str) -> bool:
             r"region|state|county|area|race|ethnic|origin|national|citizen|marital|portfolio", key(header)
         )
     )
+
+
+def names_place(header: str) -> bool:
+    """Whether a header says region, county or the like."""
+    return bool(_PLACE.search(key(header)))
 
 
 def names_rate(text: str) -> bool:

@@ -18,7 +18,7 @@ from mortcore.data.parsing.table import Axis, Table, Unreadable, across
 from mortcore.data.readers import who_ages
 from mortcore.data.request import Caution, NotAsked, Request
 from mortcore.data.tabulation.cells import NO_CAUSE, Places, tabulate
-from mortcore.data.tabulation.dimensions import numbered
+from mortcore.data.tabulation.entries import numbered
 from mortcore.phrases import listed, year_spans
 
 _NO_AGES = 9

@@ -13,11 +13,12 @@ from mortcore.data.counts import Counts, Kind, refuse_too_many_cells
 from mortcore.data.parsing.numbers import RESIDUE, read_numbers
 from mortcore.data.parsing.populations import is_country
 from mortcore.data.parsing.table import Axis, Table, across
-from mortcore.data.parsing.words import is_distinctive, key, names_part_of_year, names_person_years
-from mortcore.data.request import Caution, Dimension, NotAsked, NothingToRead, Request
+from mortcore.data.parsing.words import ROLES, is_distinctive, key, names_part_of_year, names_person_years
+from mortcore.data.request import Caution, Dimension, NotAsked, NothingToRead, Request, is_stand_in
 from mortcore.data.tabulation.absent_rows import guess_absent
 from mortcore.data.tabulation.age_overlaps import without_overlaps
-from mortcore.data.tabulation.dimensions import Adder, Entries, numbered
+from mortcore.data.tabulation.dimensions import Adder
+from mortcore.data.tabulation.entries import Entries, numbered
 from mortcore.errors import DataError, choices
 from mortcore.measures.ages import AgeGroup
 from mortcore.phrases import counted, listed
@@ -97,7 +98,8 @@ def tabulate(
         unlisted = absent if isinstance(absent, tuple) else (0, 0)
         entries = Entries(cells[kept][first], values[first], *gathered(slots, len(first)), unlisted)
         stock = kind == "exposure" and not names_person_years(table.header[columns[0]])
-        adder = Adder(table.name, kind, ages, years, stock)
+        beside_deaths = kind == "exposure" and table.find(*ROLES["deaths"]) is not None
+        adder = Adder(table.name, kind, ages, years, stock, beside_deaths)
         for dimension, _ in further:
             entries = adder.add_up(entries, dimension)
         notes += adder.notes
@@ -157,7 +159,7 @@ def chosen_values(file: str, name: str, values: Sequence[str], request: Request)
     for asked_name, asked in request.only.items():
         unknown = [value for value in asked if key(value) not in spelled]
         # Two files may each have a 'Column 1', with nothing else in common.
-        if key(asked_name) == key(name) and unknown and not re.match(r"(Column|Header row) \d|Headers", name):
+        if key(asked_name) == key(name) and unknown and not is_stand_in(name):
             raise DataError(f"{file} has no '{unknown[0]}' under '{name}'. {choices(unknown[0], values)}")
         if key(asked_name) == key(name) and not unknown:
             return tuple(spelled[key(value)] for value in asked)

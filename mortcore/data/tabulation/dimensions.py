@@ -1,17 +1,15 @@
 """Dimensions beyond sex, cause, age and year, such as region or month: narrowed to a choice, then added up."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pandas as pd
 
 from mortcore.arrays import Bools, Floats, Ints
 from mortcore.data.counts import Kind, end
 from mortcore.data.parsing import words
 from mortcore.data.parsing.populations import is_country
-from mortcore.data.request import Caution, Dimension
+from mortcore.data.request import Caution, Dimension, ValuesNeeded
 from mortcore.data.sums import (
     adds_up_but_for_rounding,
     adds_up_exactly,
@@ -19,54 +17,35 @@ from mortcore.data.sums import (
     in_fixed_shares,
     subtotals,
 )
+from mortcore.data.tabulation.entries import (
+    Entries,
+    numbered,
+    repeated,
+    value_profiles,
+    with_total,
+    year_pairs,
+)
+from mortcore.data.tabulation.hidden_total import overlap
 from mortcore.measures.ages import AgeGroup
 from mortcore.phrases import listed, year_spans
 
-_SAMPLE = 500  # cells on which values are compared
 
-
-@dataclass(frozen=True)
-class Entries:
-    """Numbers in a flat list, one for each cell and combination of values.
-
-    Attributes:
-        cell: the place in the flattened (sex, cause, age + 2, year).
-        values: (entry, dimension): the place of each entry's value in its dimension's list.
-        absent: the least and the most that an entry would hold if it is not there.
-    """
-
-    cell: Ints
-    values: Ints
-    low: Floats
-    high: Floats
-    absent: tuple[float, float] = (0, 0)
-
-    def where(self, kept: Bools) -> Self:
-        """Only some entries."""
-        return replace(
-            self, cell=self.cell[kept], values=self.values[kept], low=self.low[kept], high=self.high[kept]
-        )
-
-
-def numbered(columns: Sequence[Ints]) -> Ints:
-    """A number from 0 for each distinct combination of codes."""
-    joint = np.zeros(len(columns[0]), dtype=np.int64)
-    for codes in columns:
-        joint = pd.factorize(joint * (int(codes.max(initial=0)) + 1) + codes)[0]
-    return joint
-
-
+@dataclass
 class Adder:
     """Adds one table's deaths or exposures up over its further dimensions, and keeps `notes` on how.
 
-    `stock` says that exposures are counts of people, so that a year's months are averaged and not added.
+    Attributes:
+        stock: exposures are counts of people, so that a year's months are averaged and not added.
+        beside_deaths: exposures stand in a table of deaths, whose own numbers show how the values overlap.
     """
 
-    def __init__(
-        self, name: str, kind: Kind, ages: Sequence[AgeGroup], years: Sequence[int], stock: bool
-    ) -> None:
-        self.name, self.kind, self.ages, self.years, self.stock = name, kind, ages, years, stock
-        self.notes: list[str] = []
+    name: str
+    kind: Kind
+    ages: Sequence[AgeGroup]
+    years: Sequence[int]
+    stock: bool
+    beside_deaths: bool
+    notes: list[str] = field(default_factory=list)
 
     def add_up(self, entries: Entries, dimension: Dimension) -> Entries:
         """The entries without their first dimension, which is this one."""
@@ -77,7 +56,7 @@ class Adder:
         first = np.zeros(group.max() + 1, dtype=np.int64)
         first[group] = np.arange(len(group))
         what = f"{self.name}: the {'exposures' if self.kind == 'exposure' else 'deaths'}"
-        if self.kind == "exposure" and _repeated(entries, group):
+        if self.kind == "exposure" and repeated(entries, group):
             note = f"{what} are the same for every value of '{dimension.name}', and count once."
             if words.names_kind_of_people(dimension.name):
                 note = Caution(f"{note} That is right only if they are those of the whole population.")
@@ -88,12 +67,14 @@ class Adder:
             return Entries(entries.cell[first], entries.values[first, 1:], low, high, absent)
 
         total, parts = self._total_and_parts(entries, group, dimension)
+        if total is None and len(parts) > 1 and not dimension.chosen and not self.beside_deaths:
+            self._look_for_hidden_total(entries, parts, dimension)
         low, high = self._sums(entries, group, first, parts, dimension)
         absent = (entries.absent[0] * len(parts), entries.absent[1] * len(parts))
         stated = np.zeros(len(first), dtype=bool)
         if total is not None:
             stated[group[value == total]] = True
-            low, high = _with_total(entries, group, value == total, low, high)
+            low, high = with_total(entries, group, value == total, low, high)
         if stated.mean() > 0.5 or not parts:
             absent = entries.absent
             name = dimension.values[total or 0] or "Total"
@@ -102,7 +83,7 @@ class Adder:
             how = "averaged" if self._averages(dimension) else "added up"
             names = listed((dimension.values[part] or "(blank)" for part in parts), 4)
             note = f"{what} are {how} over '{dimension.name}' ({names})."
-            if _repeated(entries, group, within=0.01) and not words.names_part_of_year(dimension.name):
+            if repeated(entries, group, within=0.01) and not words.names_part_of_year(dimension.name):
                 note = Caution(
                     f"{note} Each has the same numbers, or nearly: if they are copies, choose one (--only)."
                 )
@@ -119,7 +100,7 @@ class Adder:
         chosen = f"{listed(dimension.chosen)} of '{dimension.name}'"
         if self.kind == "exposure" and (
             np.isnan(entries.low[kept]).all()
-            or _repeated(entries, numbered([entries.cell, *entries.values[:, 1:].T]))
+            or repeated(entries, numbered([entries.cell, *entries.values[:, 1:].T]))
         ):
             self.notes.append(
                 Caution(
@@ -158,23 +139,52 @@ class Adder:
             if times < 1 and [candidate] == countries:
                 self.notes.append(self._may_be_total(dimension, candidate))
         parts = [at for at in held if at != total]
+        wider = [at for at in parts if not words.names_sub_cause(labels[at])]
+        if wider and wider != parts and not dimension.chosen:
+            if total is None:
+                inside = listed((labels[at] for at in parts if at not in wider), 4)
+                self.notes.append(
+                    f"{self.name}: in '{dimension.name}', the rows {inside} are not counted again."
+                )
+            parts = wider
         if len(parts) < 3:
             return total, parts
-        profiles = _profiles(entries, group, len(labels))[parts]
+        profiles = value_profiles(entries, group, len(labels))[parts]
         if not in_fixed_shares(profiles, slack=1.5):
             inner = exact_overlaps(profiles) or _inside_subtotals(profiles)
             if inner and total is None:
-                wider = listed(
+                holders = listed(
                     dict.fromkeys(labels[parts[at]] for at in inner.values() if at not in inner), 4
                 )
                 self.notes.append(
-                    f"{self.name}: in '{dimension.name}', the values inside {wider} are not counted again."
+                    f"{self.name}: in '{dimension.name}', the values inside {holders} are not counted again."
                 )
             return total, [part for at, part in enumerate(parts) if at not in inner]
         sums = profiles.sum(axis=1)
         if total is None and abs(2 * sums.max() - sums.sum()) < 0.002 * sums.sum():
             self.notes.append(self._may_be_total(dimension, parts[sums.argmax()]))
         return total, parts
+
+    def _look_for_hidden_total(self, entries: Entries, parts: list[int], dimension: Dimension) -> None:
+        """Ask if the deaths show that a value holds others. Warn if a region is only large enough to."""
+        numbers = year_pairs(entries, parts, len(self.years))
+        names = [dimension.values[part] for part in parts]
+        if self.kind != "exposure" and not (numbers % 1).any() and (found := overlap(numbers)):
+            whole, inner = names[found[0]], listed((f"'{names[at]}'" for at in found[1]), 3)
+            raise ValuesNeeded(
+                f"{self.name}: under '{dimension.name}', the deaths of '{whole}' seem to include those of {inner}, "
+                f"so adding them up would count deaths twice. Choose the values to read, such as '{whole}' alone "
+                f"(--only '{dimension.name}={whole}').",
+                dimension,
+            )
+        if not words.names_place(dimension.name) and not dimension.name.startswith("Column "):
+            return
+        for row in (0, -1):  # A total stands first or last.
+            others = numbers.sum(axis=0) - numbers[row]
+            # Of two regions one is nearly always the larger, which alone says nothing.
+            telling = len(parts) > 2 or 2 * others.sum() < numbers[row].sum()
+            if telling and others.any() and (others <= numbers[row]).all():
+                self.notes.append(self._may_be_total(dimension, parts[row]))
 
     def _may_be_total(self, dimension: Dimension, value: int) -> Caution:
         return Caution(
@@ -215,8 +225,8 @@ class Adder:
         return cell // len(self.years) % (len(self.ages) + 2), cell % len(self.years)
 
     def _overlapping_ages(self) -> Bools:
-        overlap = [[a.first < end(b) and b.first < end(a) for a in self.ages] for b in self.ages]
-        return np.pad(np.array(overlap), (0, 2))
+        shared = [[a.first < end(b) and b.first < end(a) for a in self.ages] for b in self.ages]
+        return np.pad(np.array(shared), (0, 2))
 
     def _incomplete_years(self, own: Entries, in_year: Bools, dimension: Dimension) -> Bools:
         """(year): those that lack months, and are left out. Any other sizeable value that comes or goes is named."""
@@ -250,40 +260,3 @@ def _inside_subtotals(profiles: Floats) -> dict[int, int]:
 
     # A county may consist of one town, but only in a list that has counties.
     return subtotals(profiles, has_parts) if subtotals(profiles, has_several_parts) else {}
-
-
-def _repeated(entries: Entries, group: Ints, within: float = 1e-4) -> bool:
-    """Whether the entries of each group are one number written several times."""
-    known = ~np.isnan(entries.low)
-    group, numbers = group[known], entries.low[known]
-    counts = np.bincount(group)
-    shared = (counts[group] > 1) & (np.bincount(group, numbers)[group] > 0)
-    mean = np.bincount(group, numbers)[group] / counts[group]
-    return bool(shared.any() and (np.abs(numbers - mean) <= within * mean)[shared].mean() > 0.95)
-
-
-def _profiles(entries: Entries, group: Ints, values: int) -> Floats:
-    """(value, cell): each value's numbers in the largest groups that have nothing suppressed."""
-    size = np.bincount(group, np.nan_to_num(entries.low))
-    size[group[entries.low < entries.high]] = 0
-    largest = np.argsort(-size)[:_SAMPLE]
-    place = np.full(len(size), -1)
-    place[largest] = np.where(size[largest] > 0, np.arange(len(largest)), -1)
-    used = place[group] >= 0
-    profiles = np.zeros((values, len(largest)))
-    profiles[entries.values[used, 0], place[group[used]]] = np.nan_to_num(entries.low[used])
-    return profiles
-
-
-def _with_total(
-    entries: Entries, group: Ints, is_total: Bools, low: Floats, high: Floats
-) -> tuple[Floats, Floats]:
-    """The total rows' numbers. The parts' sums fill in for them, unless the parts are only a selection."""
-    least, most = np.full(len(low), np.nan), np.full(len(low), np.nan)
-    least[group[is_total]], most[group[is_total]] = entries.low[is_total], entries.high[is_total]
-    both = ~np.isnan(least + low)
-    if least[both].sum() > 1.02 * high[both].sum() or low[both].sum() > 1.02 * most[both].sum():
-        return least, most
-    narrowed = np.fmax(least, low), np.fmin(most, high)
-    as_stated = (least == most) | (narrowed[0] > narrowed[1])
-    return np.where(as_stated, least, narrowed[0]), np.where(as_stated, most, narrowed[1])

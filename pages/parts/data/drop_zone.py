@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from mortcore.data.request import FileNeeded, PopulationNeeded, ValuesNeeded
+from mortcore.data.request import FileNeeded, PopulationNeeded, ValuesNeeded, is_stand_in
 from mortcore.phrases import listed
 from pages.parts import widgets
 from pages.parts.data import reading_options, uploads
@@ -95,9 +95,10 @@ def _dimensions() -> None:
     with st.container(horizontal=True):
         for name, dimension in held.dimensions.items():
             undecided = isinstance(held.problem, ValuesNeeded) and held.problem.dimension.name == name
+            values = listed(filter(None, dimension.values), 3)
             widgets.bound(
                 st.multiselect,
-                plain(f"{name}: {listed(filter(None, dimension.values), 3)}"),
+                plain(f"Split into {values}" if is_stand_in(name) else f"{name}: {values}"),
                 f"data:only:{name}",
                 list(held.request.only.get(name, dimension.chosen)),
                 partial(_choose, name),

@@ -148,7 +148,7 @@ def test_regions_inside_regions_count_once_in_any_order(order):
 
 
 def test_a_country_above_a_few_of_its_regions_is_pointed_out():
-    table = split_by("Region", {"Sweden": DEATHS.sum(axis=1), "Uppsala": CANCER, "Kalmar": HEART})
+    table = split_by("Region", {"Sweden": DEATHS.sum(axis=1), "Uppsala": CANCER // 9, "Kalmar": HEART // 9})
     assert said(mc.read(table, hmd()), "If it is their total")
 
 

@@ -7,6 +7,8 @@ import pytest
 
 import mortcore as mc
 from mortcore.data.parsing.age_labels import parse_age
+from mortcore.data.reading import load
+from mortcore.data.request import Request
 from mortcore.measures.ages import AgeGroup
 from tests.data.readers.office_layouts import (
     COUNTS,
@@ -84,6 +86,19 @@ def test_an_office_s_layout_loads_with_no_options(make):
 )
 def test_ages_in_words(labels, group):
     assert {label: parse_age(label) for label in labels} == dict.fromkeys(labels, AgeGroup(*group))
+
+
+def test_a_title_names_the_country_and_known_words_settle_the_encoding():
+    name, content = genesis()
+    deaths = name, b"Deutschland\n" + content
+    rows = [[("female", "male")[s], AGES[a], *PEOPLE[s, a]] for s, a in np.ndindex(2, 19)]
+    people = file([["Mid-year population"], ["Deutschland"], ["sex", "age", *YEARS], *rows])
+    for exposures in (people, hmd(who="Germany")):
+        data, report = load([deaths, exposures], Request())
+        assert (data.population, report.cautions) == ("Germany", [])
+        assert said(data, "read as cp1252")
+    polish = name, content.replace(b"Sonstige", "Pozostałe".encode("cp1250"))
+    assert "does not state its encoding" in load([polish, people], Request())[1].cautions[0]
 
 
 def deaths_file():

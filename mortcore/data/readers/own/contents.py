@@ -11,7 +11,7 @@ from mortcore.data.counts import Kind
 from mortcore.data.parsing import words
 from mortcore.data.parsing.age_labels import parse_age
 from mortcore.data.parsing.labels import is_year, sex_in, sex_named, sexes_named
-from mortcore.data.parsing.populations import is_country
+from mortcore.data.parsing.populations import is_country, population_name
 from mortcore.data.parsing.table import Table, Unreadable
 from mortcore.data.parsing.words import ROLES, key
 from mortcore.data.readers.own.fields import Field
@@ -60,6 +60,13 @@ def year_of_table(table: Table) -> int | None:
         if len(years := set(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", text))) == 1:
             return int(years.pop())
     return None
+
+
+def country_of_table(table: Table) -> str:
+    """The one country that has a line of the table's title to itself; empty if there is none."""
+    lines = [line for line in table.title.splitlines() if len(line) > 3]
+    named = {population_name(line) for line in lines if is_country(line)}
+    return named.pop() if len(named) == 1 else ""
 
 
 def _file_name(table: Table) -> str:

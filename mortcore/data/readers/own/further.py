@@ -16,7 +16,7 @@ from mortcore.data.readers.own.fields import Field
 from mortcore.data.readers.own.roles import Layout
 from mortcore.data.request import Dimension, Request, ValuesNeeded
 from mortcore.data.tabulation.cells import chosen_values
-from mortcore.data.tabulation.dimensions import numbered
+from mortcore.data.tabulation.entries import numbered
 from mortcore.phrases import listed
 
 PART_OF_YEAR = "Month or quarter"

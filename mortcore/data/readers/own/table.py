@@ -17,7 +17,14 @@ from mortcore.data.parsing.numbers import RESIDUE, read_numbers
 from mortcore.data.parsing.table import Axis, Table, across, matches
 from mortcore.data.parsing.words import ROLES, key
 from mortcore.data.readers.own.causes import read_causes
-from mortcore.data.readers.own.contents import holds_rates, kind_named, measured, sex_of_table, year_of_table
+from mortcore.data.readers.own.contents import (
+    country_of_table,
+    holds_rates,
+    kind_named,
+    measured,
+    sex_of_table,
+    year_of_table,
+)
 from mortcore.data.readers.own.fields import Field
 from mortcore.data.readers.own.further import further_dimensions
 from mortcore.data.readers.own.people import counting_day, descriptions_of, mostly_young, read_exposure
@@ -91,6 +98,7 @@ def read(table: Table, request: Request) -> list[Counts]:
             _with_codes(counts, icd) if counts.kind == "deaths" else counts,
             source=OWN_TABLE,
             population=population,
+            country_in_title="" if any(d.chosen for d in counts.dimensions) else country_of_table(table),
             sex_by_name="sex" not in roles and counts.sexes != ("total",),
             verbatim=verbatim,
             beside_deaths=has_deaths and counts.kind == "exposure",
