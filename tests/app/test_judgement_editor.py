@@ -68,10 +68,23 @@ def test_a_risk_factor_is_entered_in_percent_with_a_risk_for_one_cause_and_sex(e
         put(bench, "number_input", name, value)
     put(bench, "selectbox", "driver_cause", "B")
     put(bench, "selectbox", "driver_sex", "male")
-    put(bench, "number_input", ":risk", 2.5)
+    put(bench, "number_input", "male:relative_risk", 2.5)
     (driver,) = bench.scenario.judgements
     assert (driver.share, driver.share_in_trend) == ((0.25, 0.05), 0.15)
     assert [driver.risk_for("B", sex).relative_risk for sex in DATA.sexes] == [12, 2.5]
+
+
+def test_a_sex_shows_the_part_of_the_deaths_that_it_takes_from_its_cause(editing):
+    risks = [{"cause": "A", "part": 0.7}]
+    bench = editing({"kind": "driver", "share": (0.2, 0.1), "relative_risk": 2, "risks": risks})
+    put(bench, "selectbox", "driver_sex", "male")
+    assert bench.page.number_input(key="judgement:0:driver:A:male:part").value == 70
+
+
+def test_a_shock_for_good_is_not_one_of_a_single_year(editing):
+    bench = editing({"kind": "shock", "cause": "A", "size": 0.1, "years": (2018, 2020)})
+    put(bench, "selectbox", ":last", 2137)
+    assert bench.scenario.judgements[0].years == (2018, 2137)
 
 
 def test_judgements_are_reordered_switched_off_and_removed_and_the_overlap_shows(editing):

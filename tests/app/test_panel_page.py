@@ -69,6 +69,18 @@ def test_the_judgements_that_an_adoption_would_switch_off_are_named_first(panel)
     assert ("is 3%" in first.value, "is 4%" in second.value) == (True, True)
 
 
+def test_a_question_about_a_driver_is_written_with_the_editor_s_controls(panel):
+    page = panel()
+    page.radio(key="question:about").set_value("driver").run()
+    page.multiselect(key="question:cause").set_value(["B", "A"]).run()
+    page.number_input(key="question:share_today").set_value(15).run()
+    page.number_input(key="question:A:each:relative_risk").set_value(12).run()
+    page.selectbox(key="question:last").set_value(2030).run()
+    said = " ".join(text.value for text in on_tab(page, FORM).markdown)
+    assert all(words in said for words in ("15% today", "12 times as high for A", "2 times as high for B"))
+    assert "in 2030?" in page.subheader[0].value
+
+
 def test_a_second_answer_under_one_name_must_say_whose_it_is(panel):
     page = panel(ANSWER)
     answer(page, "x", "1", "2", "3")

@@ -12,9 +12,8 @@ from mortcore.models.lee_carter.model import LeeCarter
 from mortcore.phrases import listed, plural
 from mortcore.scenario.document import Scenario
 from mortcore.scenario.engine import prepare, project
-from mortcore.scenario.judgements.base import Judgement, Paced
+from mortcore.scenario.judgements.base import LONGEST_HORIZON, Judgement, Paced
 from mortcore.scenario.judgements.order import reason_for
-from mortcore.scenario.judgements.resolve import LONGEST_HORIZON
 
 _MOST_YEARS = 50
 

@@ -8,7 +8,6 @@ from mortcore.experts.panel_sheet import read_opinions, template
 from mortcore.phrases import counted, listed
 from mortcore.scenario.opinion import counted_opinions
 from mortcore.scenario.question import Question
-from mortcore.scenario.result import Result
 from pages.parts import saved_work, state
 from pages.parts.panel.question_form import Current
 
@@ -16,9 +15,9 @@ _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _SUSPICIOUSLY_SMALL = 0.001
 
 
-def show(result: Result, current: Current, questions: Sequence[Question]) -> None:
+def show(current: Current, questions: Sequence[Question]) -> None:
     """Draw the template's download and the upload of filled-in copies."""
-    question = current.get()
+    result, question = current.result, current.get()
     sets = {"This question": [question]}
     if question.driver is None:
         sets["This question for each cause"] = [question.changed(cause=cause) for cause in result.data.causes]
@@ -41,16 +40,18 @@ def show(result: Result, current: Current, questions: Sequence[Question]) -> Non
         accept_multiple_files=True,
         key=key,
         on_change=state.guarded(_upload),
-        args=(key, result, current),
+        args=(key, current),
         max_upload_size=10,
         help="A second answer under one name counts in place of the first, which stays on record.",
     )
 
 
-def _upload(key: str, result: Result, current: Current) -> None:
+def _upload(key: str, current: Current) -> None:
     # A new key empties the uploader, so that a file is never read again over later edits.
     state.view()["opinion_uploads"] = state.view().get("opinion_uploads", 0) + 1
-    opinions = read_opinions([(file.name, file.getvalue()) for file in st.session_state[key]], result.data)
+    opinions = read_opinions(
+        [(file.name, file.getvalue()) for file in st.session_state[key]], current.result.data
+    )
     held = {(old.author_key, old.question) for old in counted_opinions(state.scenario().panel)}
     saved_work.record_opinions(opinions)
     current.set(opinions[0].question)

@@ -48,8 +48,8 @@ def show(result: Result, panel: Panel | None) -> Question:
         with st.popover(
             "Spreadsheet", icon=":material/table:", help="For experts who cannot reach this server."
         ):
-            spreadsheet.show(result, current, listed)
+            spreadsheet.show(current, listed)
         undo_button()
     with st.expander("Ask another question"):
-        question_form.show(result, current)
+        question_form.show(current)
     return question

@@ -14,16 +14,16 @@ from mortcore.phrases import SEX_PLURAL, at_age
 from mortcore.scenario.editing.feedback import standing
 from mortcore.scenario.editing.goal_seek import Solution, expectancy_in, goal_seek
 from mortcore.scenario.engine import project
+from mortcore.scenario.judgements.base import LONGEST_HORIZON
 from mortcore.scenario.judgements.order import overlaps
-from mortcore.scenario.judgements.resolve import LONGEST_HORIZON
 from mortcore.scenario.judgements.scope import Scope
 from mortcore.scenario.result import Result
 from mortcore.scenario.trends import headline_ages
-from pages.parts import state
+from pages.parts import scope_controls, state
+from pages.parts.fields import Fields
 from pages.parts.text import plain
 from pages.parts.widgets import chart, remembered
 from pages.parts.workbench import edits
-from pages.parts.workbench.panels import scope_controls
 
 _NO_EXPECTANCY = "This needs life expectancy, and these data stop short of old age. Load older ages too."
 
@@ -102,8 +102,9 @@ def _lever(result: Result) -> Scope:
         state.view()["lever"] = state.view().get("lever", lever).changed(**changes)
 
     st.markdown("**Through these causes and ages**")
-    scope_controls.causes("lever", result, lever, edit)
-    scope_controls.ages("lever", result, lever, edit)
+    fields = Fields("lever", lever, edit)
+    scope_controls.causes(fields, result)
+    scope_controls.ages(fields, result)
     return lever
 
 

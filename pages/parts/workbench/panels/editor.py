@@ -2,9 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
@@ -15,12 +13,11 @@ from mortcore.scenario.editing.feedback import standing
 from mortcore.scenario.judgements.base import Judgement, Ranged, Stage
 from mortcore.scenario.judgements.order import reason_for
 from mortcore.scenario.result import Result
-from pages.parts import state
+from pages.parts import scope_controls, state
+from pages.parts.fields import Fields
 from pages.parts.text import plain
-from pages.parts.widgets import bound
 from pages.parts.workbench import edits
-from pages.parts.workbench.panels import scope_controls, value_controls
-from pages.parts.workbench.panels.scope_controls import Edit
+from pages.parts.workbench.panels import value_controls
 from pages.parts.workbench.showing import Showing
 
 _SAME_TREND = 5e-4
@@ -32,17 +29,17 @@ def show(shown: Showing) -> None:
     assert position is not None
     assert baseline is not None
     judgement = state.scenario().judgements[position]
-    key, edit = f"judgement:{position}:{judgement.kind}", partial(edits.edit, position)
+    fields = Fields(f"judgement:{position}:{judgement.kind}", judgement, partial(edits.edit, position))
     st.caption(f"**{judgement.title}.** {judgement.purpose}")
-    scope_controls.show(key, baseline, judgement, edit)
-    value_controls.show(key, judgement, baseline, shown.sex, edit)
+    scope_controls.show(fields, baseline)
+    value_controls.show(fields, baseline, shown.sex)
     if shown.result:
         st.caption(plain(_comparison(shown.result, judgement, shown.sex)))
-    _field(key, judgement, edit, st.text_area, "rationale", "Reason", "Why you expect this.", height=80)
+    fields.control(st.text_area, "rationale", "Reason", help="Why you expect this.", height=80)
     with st.expander("More options", key="judgement_options"):
-        value_controls.show_options(key, judgement, edit)
+        value_controls.show_options(fields)
     with st.expander("Evidence, author and dates", key="judgement_record"):
-        _record(key, judgement, edit)
+        _record(fields)
     _list_buttons(position)
 
 
@@ -68,34 +65,19 @@ def _comparison(result: Result, judgement: Judgement, sex: str) -> str:
     return " ".join(sentences)
 
 
-def _field(
-    key: str,
-    judgement: Judgement,
-    edit: Edit,
-    widget: Callable[..., Any],
-    name: str,
-    label: str,
-    meaning: str,
-    **options: Any,
-) -> None:
-    value = getattr(judgement, name)
-    bound(widget, label, f"{key}:{name}", value, lambda new: edit(**{name: new}), help=meaning, **options)
-
-
-def _record(key: str, judgement: Judgement, edit: Edit) -> None:
-    field = partial(_field, key, judgement, edit)
-    field(st.text_area, "evidence", "Evidence", "The studies, data or links that support it.", height=68)
+def _record(fields: Fields[Judgement]) -> None:
+    fields.control(
+        st.text_area, "evidence", "Evidence", help="The studies or data that support it.", height=68
+    )
     signed_in = bool(state.view().get("signed_in"))
     whose = "It comes from the login." if signed_in else "Your next judgements take this name too."
-    field(st.text_input, "author", "Author", f"Whose judgement this is. {whose}", disabled=signed_in)
-    dates = {
-        "optional": True,
-        "format": "YYYY-MM-DD",
-        "min_value": datetime.date.min,
-        "max_value": datetime.date.max,
-    }
-    field(st.date_input, "date", "Date", "When it was made.", **dates)
-    field(st.date_input, "review_date", "Review by", "The list flags it once this day has come.", **dates)
+    fields.text("author", "Author", help=f"Whose judgement this is. {whose}", disabled=signed_in)
+    limits = {"min_value": datetime.date.min, "max_value": datetime.date.max}
+    for name, label, meaning in (
+        ("date", "Date", "When it was made."),
+        ("review_date", "Review by", "The list flags it once this day has come."),
+    ):
+        fields.control(st.date_input, name, label, optional=True, format="YYYY-MM-DD", help=meaning, **limits)
 
 
 def _list_buttons(position: int) -> None:

@@ -1,5 +1,7 @@
 """The workbench's settings: what is modelled, by which model, and the scenario's file."""
 
+from functools import partial
+
 import streamlit as st
 
 from mortcore.data.mortality_data import MortalityData
@@ -8,22 +10,18 @@ from mortcore.export.inputs import bare, scenario_bytes
 from mortcore.scenario.document import MOST_PATHS, Scenario
 from mortcore.scenario.editing.adapt import new_scenario
 from mortcore.scenario.engine import prepare, select
-from mortcore.scenario.judgements.resolve import LONGEST_HORIZON
-from pages.parts import excess_controls, model_controls, rights, saved_work, state
+from mortcore.scenario.judgements.base import LONGEST_HORIZON
+from pages.parts import model_controls, rights, saved_work, state
+from pages.parts.fields import Fields
 from pages.parts.widgets import band_picker, bound
+from pages.parts.workbench.panels import excess_controls
 
 
 def show() -> None:
     """Draw the settings. They stay usable when one of them is at fault."""
     scenario = state.scenario()
-    bound(
-        st.text_input,
-        "Name",
-        "name",
-        scenario.name,
-        lambda name: state.edit(name=name),
-        help="It heads every export.",
-    )
+    fields = Fields("scenario", scenario, state.edit)
+    fields.text("name", "Name", help="It heads every export.")
     try:
         data = state.selected()
         whole = prepare(
@@ -37,20 +35,15 @@ def show() -> None:
     model_controls.picker(data)
     _selection(whole, data)
     excess_controls.show()
-    bound(
-        st.slider,
-        "Horizon (years)",
-        "horizon",
-        scenario.horizon,
-        lambda years: state.edit(horizon=years),
-        min_value=1,
-        max_value=LONGEST_HORIZON,
-        help="How many years are drawn and listed. It changes no rate and no value.",
+    meaning = "How many years are drawn and listed. It changes no rate and no value."
+    fields.control(
+        st.slider, "horizon", "Horizon (years)", min_value=1, max_value=LONGEST_HORIZON, help=meaning
     )
     with st.expander("More settings", key="more_settings", on_change="rerun") as more:
         if more.open:
             model_controls.settings(data)
-            _more(whole, data)
+            _more_selection(whole, data)
+            _simulation(fields)
             _default_settings()
     _file()
 
@@ -89,7 +82,7 @@ def _selection(whole: MortalityData, data: MortalityData) -> None:
         )
 
 
-def _more(whole: MortalityData, data: MortalityData) -> None:
+def _more_selection(whole: MortalityData, data: MortalityData) -> None:
     scenario = state.scenario()
     bound(
         st.multiselect,
@@ -132,26 +125,13 @@ def _more(whole: MortalityData, data: MortalityData) -> None:
             options=list(choices),
             help="Which sexes are modelled and exported.",
         )
-    bound(
-        st.number_input,
-        "Simulated paths",
-        "paths",
-        scenario.paths,
-        lambda paths: state.edit(paths=paths),
-        min_value=2,
-        max_value=MOST_PATHS,
-        step=1000,
-        help="The screen and the exports use the same paths.",
-    )
-    bound(
-        st.number_input,
-        "Random seed",
-        "seed",
-        scenario.seed,
-        lambda seed: state.edit(seed=seed),
-        min_value=0,
-        help="The same seed gives the same fans.",
-    )
+
+
+def _simulation(fields: Fields[Scenario]) -> None:
+    whole_number = partial(fields.control, st.number_input)
+    meaning = "The screen and the exports use the same paths."
+    whole_number("paths", "Simulated paths", min_value=2, max_value=MOST_PATHS, step=1000, help=meaning)
+    whole_number("seed", "Random seed", min_value=0, help="The same seed gives the same fans.")
 
 
 def _default_settings() -> None:

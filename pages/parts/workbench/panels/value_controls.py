@@ -1,7 +1,5 @@
 """The controls that are a kind of judgement's own."""
 
-from typing import Any
-
 import streamlit as st
 
 from mortcore.scenario.editing.feedback import todays_rate
@@ -16,32 +14,34 @@ from mortcore.scenario.judgements.override import Override
 from mortcore.scenario.judgements.shock import Shock
 from mortcore.scenario.judgements.volatility import Volatility
 from mortcore.scenario.result import Result
+from pages.parts import driver_controls
+from pages.parts.fields import Fields
 from pages.parts.widgets import bound, number
-from pages.parts.workbench.panels import driver_controls
-from pages.parts.workbench.panels.scope_controls import Edit
 
-_METHODS = {"band": "These ages together", "each_age": "Each age group", "drift": "The whole trend (SOA)"}
+_METHODS = {"band": "These ages together", "drift": "The whole trend (SOA)"}
 _AVERTED = {"lower_total": "Lower the total", "other_causes": "Pass to other causes"}
 _UNITS = {"factor": "% of today's rate", "per_100k": "Per 100,000"}
 _RANGE_MODES = {"replace": "Replaces the model's risk", "add": "Adds to the model's risk"}
 _USUAL_FADE = (85, 110)
 
 
-def show(key: str, judgement: Judgement, result: Result, sex: str, edit: Edit) -> None:
+def show(fields: Fields[Judgement], result: Result, sex: str) -> None:
     """The judgement's value, its range and what else its kind needs."""
+    judgement = fields.values
     if isinstance(judgement, Driver):
-        driver_controls.show_name_and_start(key, judgement, edit)
-    if isinstance(judgement, Ranged):
-        _ranged(key, judgement, edit)
-    if isinstance(judgement, Driver):
-        driver_controls.show_risks(key, judgement, result.data.causes, result.data.sexes, edit)
-    elif isinstance(judgement, Height):
+        driver = Fields(fields.key, judgement, fields.edit)
+        driver_controls.show_name_and_start(driver)
+        _ranged(fields, judgement)
+        driver_controls.show_risks(driver, result.data)
+    elif isinstance(judgement, Ranged):
+        _ranged(fields, judgement)
+    if isinstance(judgement, Height):
         bound(
             st.segmented_control,
             "Given as",
-            f"{key}:unit",
+            f"{fields.key}:unit",
             judgement.value_field,
-            lambda _: edit(**in_other_unit(judgement, todays_rate(result, sex, judgement))),
+            lambda _: fields.edit(**in_other_unit(judgement, todays_rate(result, sex, judgement))),
             options=list(_UNITS),
             format_func=_UNITS.get,
             required=True,
@@ -49,118 +49,76 @@ def show(key: str, judgement: Judgement, result: Result, sex: str, edit: Edit) -
         )
     elif isinstance(judgement, LongTerm):
         meaning = "How long each age takes to get from its own current trend to the long-term rate."
-        label, years = "Years to get there", judgement.convergence_years
-        bound(
-            st.number_input,
-            label,
-            f"{key}:convergence",
-            years,
-            lambda years: edit(convergence_years=years),
-            min_value=0,
-            max_value=120,
-            help=meaning,
-        )
+        label = "Years to get there"
+        fields.control(st.number_input, "convergence_years", label, min_value=0, max_value=120, help=meaning)
     elif isinstance(judgement, Shock):
         meaning = "After the shock's last year, the gap to the trend halves in this time. 0 ends it at once."
-        _field(key, judgement, "half_life", "Half-life (years)", edit, step=0.5, help=meaning)
+        fields.number("half_life", "Half-life (years)", step=0.5, help=meaning)
     elif isinstance(judgement, Volatility):
         meaning = (
             "2 makes the yearly random changes twice as large, and 0 removes them. The central path stays."
         )
-        _field(key, judgement, "factor", "Times the model's volatility", edit, step=0.25, help=meaning)
+        fields.number("factor", "Times the model's volatility", step=0.25, help=meaning)
     elif isinstance(judgement, Override):
         with st.container(horizontal=True, wrap=False):
-            for name, meaning in (("drift", "yearly change"), ("sigma", "yearly standard deviation")):
-                explained = (
-                    f"The {meaning} of the cause's index, as in parameters.csv. Empty keeps the fitted one."
+            for name, what in (("drift", "yearly change"), ("sigma", "yearly standard deviation")):
+                meaning = (
+                    f"The {what} of the cause's index, as in parameters.csv. Empty keeps the fitted one."
                 )
-                _field(
-                    key, judgement, name, name.capitalize(), edit, optional=True, step=0.05, help=explained
-                )
+                fields.number(name, name.capitalize(), optional=True, step=0.05, help=meaning)
 
 
-def show_options(key: str, judgement: Judgement, edit: Edit) -> None:
+def show_options(fields: Fields[Judgement]) -> None:
     """The choices that most judgements leave alone."""
+    judgement = fields.values
     if isinstance(judgement, Improvement | Limit):
-        bound(
+        fields.choice(
             st.selectbox,
+            "apply",
             "Applies to",
-            f"{key}:apply",
-            judgement.apply,
-            lambda method: edit(apply=method),
-            options=[name for name in _METHODS if name != "each_age" or isinstance(judgement, Limit)],
-            format_func=_METHODS.get,
+            {**_METHODS, "each_age": "Each age group"} if isinstance(judgement, Limit) else _METHODS,
             help="The SOA's method changes the cause's whole trend until these ages meet the judgement in its last "
             "year, so other ages move too.",
         )
     if isinstance(judgement, Ranged) and judgement.ends:
-        bound(
-            st.text_input,
+        fields.text(
+            "shared_draw",
             "Moves together with the ranges named",
-            f"{key}:shared_draw",
-            judgement.shared_draw,
-            lambda name: edit(shared_draw=name.strip()),
             placeholder="None: it is independent",
             help="Ranges with one name are all high or all low together. Independent ones largely cancel.",
         )
     if judgement.ages is not None and judgement.stage is not Stage.FAN:
-        bound(
-            st.number_input,
-            "Blend into other ages over (years)",
-            f"{key}:blend",
-            judgement.blend,
-            lambda years: edit(blend=years),
-            min_value=0,
-            max_value=50,
-            help="Smooths the step at the band's edges. The band as a whole still meets the judgement.",
-        )
+        meaning = "Smooths the step at the band's edges. The band as a whole still meets the judgement."
+        label = "Blend into other ages over (years)"
+        fields.control(st.number_input, "blend", label, min_value=0, max_value=50, help=meaning)
     if isinstance(judgement, LongTerm):
+        _convergence_and_fade(fields, judgement)
+    if judgement.stage is not Stage.FAN:
         meaning = (
-            "The share of the gap to the long-term rate that is left after each year. Empty gives an S-curve."
+            "If they pass to other causes, the same people die at the same ages of something else: the mix of "
+            "causes changes, and life expectancy does not."
         )
-        _field(
-            key,
-            judgement,
-            "gap_kept",
-            "Gap kept each year (%)",
-            edit,
-            100,
-            optional=True,
-            step=5.0,
-            help=meaning,
-        )
-    if isinstance(judgement, LongTerm) and not judgement.age_shares:
-        bound(
-            st.toggle,
-            "Fade the rate at old ages",
-            f"{key}:fades",
-            judgement.fade_ages is not None,
-            lambda on: edit(fade_ages=_USUAL_FADE if on else None),
-            help="The rate holds up to the first age, and falls in a straight line to nothing at the second.",
-        )
-        if judgement.fade_ages:
-            bound(
-                st.slider,
-                "Fades between ages",
-                f"{key}:fade",
-                judgement.fade_ages,
-                lambda ages: edit(fade_ages=ages),
-                min_value=0,
-                max_value=150,
-                help="An age group takes the rate at its middle.",
-            )
-    bound(
-        st.selectbox,
-        "Averted deaths",
-        f"{key}:averted",
-        judgement.averted,
-        lambda choice: edit(averted=choice),
-        options=list(_AVERTED),
-        format_func=_AVERTED.get,
-        disabled=judgement.stage is Stage.FAN,
-        help="If they pass to other causes, the same people die at the same ages of something else: the mix of "
-        "causes changes, and life expectancy does not.",
+        fields.choice(st.selectbox, "averted", "Averted deaths", _AVERTED, help=meaning)
+
+
+def _convergence_and_fade(fields: Fields[Judgement], judgement: LongTerm) -> None:
+    meaning = (
+        "The share of the gap to the long-term rate that is left after each year. Empty gives an S-curve."
     )
+    fields.number("gap_kept", "Gap kept each year (%)", 100, optional=True, step=5.0, help=meaning)
+    if judgement.age_shares:
+        return
+    bound(
+        st.toggle,
+        "Fade the rate at old ages",
+        f"{fields.key}:fades",
+        judgement.fade_ages is not None,
+        lambda on: fields.edit(fade_ages=_USUAL_FADE if on else None),
+        help="The rate holds up to the first age, and falls in a straight line to nothing at the second.",
+    )
+    if judgement.fade_ages:
+        meaning = "A closed age group takes the rate at its middle."
+        fields.control(st.slider, "fade_ages", "Fades between ages", min_value=0, max_value=150, help=meaning)
 
 
 def _wording(judgement: Ranged) -> tuple[str, float, str]:
@@ -168,17 +126,9 @@ def _wording(judgement: Ranged) -> tuple[str, float, str]:
     if isinstance(judgement, Paced):
         return "Improvement (% a year)", 0.5, "Positive when mortality falls, negative when it rises."
     if isinstance(judgement, Effect):
-        return (
-            "Fewer deaths than otherwise (%)",
-            1.0,
-            "Reached in the last year, and kept. Negative means more.",
-        )
+        return "Fewer deaths than otherwise (%)", 1.0, "Reached in the last year. Negative means more."
     if isinstance(judgement, Driver):
-        return (
-            "People with it in the last year (%)",
-            1.0,
-            "The share moves there in a straight line, and stays.",
-        )
+        return "People with it in the last year (%)", 1.0, "It moves there in a straight line, and stays."
     if isinstance(judgement, Shock):
         return "Size (% above trend)", 5.0, "100 doubles the death rate. Negative lowers it."
     if judgement.value_field == "factor":
@@ -186,7 +136,8 @@ def _wording(judgement: Ranged) -> tuple[str, float, str]:
     return "Deaths per 100,000", 1.0, "The yearly death rate at these ages."
 
 
-def _ranged(key: str, judgement: Ranged, edit: Edit) -> None:
+def _ranged(fields: Fields[Judgement], judgement: Ranged) -> None:
+    key, edit = fields.key, fields.edit
     label, step, meaning = _wording(judgement)
     scale = 1 if judgement.value_field == "per_100k" else 100
     ends = judgement.ends
@@ -210,22 +161,7 @@ def _ranged(key: str, judgement: Ranged, edit: Edit) -> None:
     with st.container(horizontal=True, wrap=False):
         for name, title, side in (("p10", "Low", "below"), ("p90", "High", "above")):
             meaning = f"There is one chance in ten that the true value is {side} this."
-            _field(key, judgement, name, title, edit, scale, step=step, help=meaning)
+            fields.number(name, title, scale, step=step, help=meaning)
     if judgement.can_replace_risk:
-        bound(
-            st.radio,
-            "This range",
-            f"{key}:range_mode",
-            judgement.range_mode,
-            lambda mode: edit(range_mode=mode),
-            options=list(_RANGE_MODES),
-            format_func=_RANGE_MODES.get,
-            help="Replacing makes the fan show your range. Adding puts it on top of the model's doubt about the trend.",
-        )
-
-
-def _field(
-    key: str, judgement: Judgement, name: str, label: str, edit: Edit, scale: int = 1, **options: Any
-) -> None:
-    value = getattr(judgement, name)
-    number(label, f"{key}:{name}", value, lambda new: edit(**{name: new}), scale, **options)
+        meaning = "Replacing makes the fan show your range. Adding puts it on top of the model's doubt about the trend."
+        fields.choice(st.radio, "range_mode", "This range", _RANGE_MODES, help=meaning)

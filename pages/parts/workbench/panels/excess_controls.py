@@ -7,6 +7,7 @@ from mortcore.models.excess.settings import Excess
 from mortcore.scenario.data_settings import DataSettings
 from mortcore.scenario.engine import select
 from pages.parts import state
+from pages.parts.fields import Fields
 from pages.parts.widgets import bound
 
 _FADE, _LEAVE_OUT, _FIT = "Fade their excess", "Leave them out", "Fit them like any other"
@@ -34,32 +35,20 @@ def show() -> None:
 
 
 def _fading(excess: Excess, year: int) -> None:
-    half_life, lasting_share = st.columns(2)
-    with half_life:
-        bound(
-            st.number_input,
-            "Half-life (years)",
-            "excess_half_life",
-            excess.half_life,
-            lambda years: state.edit_selection(excess=excess.changed(half_life=round(years, 6))),
-            min_value=0.1,
-            max_value=50.0,
-            step=0.25,
-            help="The part of the excess that fades halves in this many years.",
+    fields = Fields(
+        "excess", excess, lambda **changes: state.edit_selection(excess=excess.changed(**changes))
+    )
+    with st.container(horizontal=True, wrap=False):
+        meaning = "The part of the excess that fades halves in this many years."
+        fields.number(
+            "half_life", "Half-life (years)", min_value=0.1, max_value=50.0, step=0.25, help=meaning
         )
-    with lasting_share:
-        bound(
-            st.number_input,
-            "Lasting share (%)",
-            "excess_lasting_share",
-            round(100 * excess.lasting_share, 6),
-            lambda share: state.edit_selection(excess=excess.changed(lasting_share=round(share / 100, 8))),
-            min_value=0.0,
-            max_value=100.0,
-            step=5.0,
-            format="%g",
-            help=f"The part of the excess of {year} that never fades. With 0, mortality returns to the dotted "
-            "line on the chart. With 100, it stays as far from it as it is now.",
+        meaning = (
+            f"The part of the excess of {year} that never fades. With 0, mortality returns to the dotted line on "
+            "the chart. With 100, it stays as far from it as it is now."
+        )
+        fields.number(
+            "lasting_share", "Lasting share (%)", 100, min_value=0.0, max_value=100.0, step=5.0, help=meaning
         )
 
 
