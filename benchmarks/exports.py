@@ -24,7 +24,7 @@ import io, time
 import mortcore as mc
 from benchmarks.speed import PLAIN, made_up
 from mortcore.export.contents import Contents
-files = Contents(mc.run(PLAIN.changed(horizon=60), made_up(21, 101))).files(())
+files = Contents(mc.run(PLAIN.changed(horizon=60), made_up(21, 101))).files()
 (rates,) = (file for file in files if file.name == "rates.csv")
 start = time.process_time()
 rates.write(io.BytesIO())
@@ -36,7 +36,7 @@ def measure(title: str, result: Result) -> None:
     """Print the size and CPU time of each default file that takes over a tenth of a second, and the time of all."""
     print(title)
     began = time.process_time()
-    for file in Contents(result).files(DEFAULT_EXTRAS):
+    for file in Contents(result, DEFAULT_EXTRAS).files():
         with tempfile.TemporaryFile() as stream:
             start = time.process_time()
             file.write(stream)

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -114,7 +114,8 @@ class Published:
         """It quotes the published rates, so that it stays true when a cell is changed, and shows by how much."""
         rates = listed((f"{rate:g}" for rate in self.rates[group]), most=len(self.starts))
         ages = listed(map(str, self.starts), most=len(self.starts))
-        return f"Starts from {self.title}: for {group}, {rates}% a year from ages {ages}{_times(scale)}."
+        times = "" if scale == 1 else f", times {scale:.3g}"
+        return f"Starts from {self.title}: for {group}, {rates}% a year from ages {ages}{times}."
 
     def _rate(self, data: MortalityData, group: str, band: Band) -> float:
         inside = band_slice(data.ages, band)
@@ -127,6 +128,13 @@ class Published:
 def published(name: str) -> Published:
     """One of BASES."""
     return Published(**json.loads((ASSETS / "bases" / f"{name}.json").read_text(encoding="utf-8")))
+
+
+def origins(judgements: Sequence[Judgement]) -> list[tuple[Published, int]]:
+    """Each published basis that judgements in force give as their evidence, and how many of them do."""
+    evidence = [judgement.evidence for judgement in judgements if judgement.enabled]
+    counts = [(basis, sum(basis.source in text for text in evidence)) for basis in map(published, BASES)]
+    return [(basis, count) for basis, count in counts if count]
 
 
 def with_long_term_rates(judgements: tuple[Judgement, ...], rates: list[Judgement]) -> tuple[Judgement, ...]:
@@ -148,7 +156,3 @@ def _match(cause: str, ranges: str, groups: Mapping[str, int]) -> Match:
     if held[best] >= _CLEAR_MAJORITY:
         return Match(best, "By its ICD-10 codes")
     return Match(best, f"Its codes fall in {listed(name for name in held if held[name])}", True)
-
-
-def _times(scale: float) -> str:
-    return "" if scale == 1 else f", times {scale:.3g}"

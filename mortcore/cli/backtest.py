@@ -1,9 +1,9 @@
 """`mortcore backtest`."""
 
-import sys
 from argparse import ArgumentParser, Namespace
 
 from mortcore.cli.arguments import add_data, add_output, add_selection, names
+from mortcore.cli.progress import status_line
 
 PURPOSE = "score models on the years that they were not shown"
 
@@ -33,18 +33,16 @@ def execute(options: Namespace) -> None:
     from mortcore.cli.files import check_output, report, selected_data, write_table
     from mortcore.export.csv_files import with_caveat
 
-    def progress(done: int, total: int) -> None:
-        print(f"\rFold {done} of {total}", end="\n" if done == total else "", file=sys.stderr, flush=True)
-
     data = selected_data(options)
     check_output(options)
-    backtest = run_backtest(
-        data,
-        options.models,
-        options.window,
-        options.horizon,
-        options.step,
-        progress=progress if sys.stderr.isatty() else None,
-    )
+    with status_line() as show:
+        backtest = run_backtest(
+            data,
+            options.models,
+            options.window,
+            options.horizon,
+            options.step,
+            progress=lambda done, total: show(f"Forecast {done} of {total}"),
+        )
     write_table(with_caveat(backtest.scores, data.caveat), options)
     report(data, backtest.notes, backtest.warnings)

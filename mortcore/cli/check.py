@@ -23,11 +23,7 @@ def execute(options: Namespace) -> None:
 
     with status_line() as show:
         show("Computing the export again")
-        verification = verify(
-            options.export,
-            read_data(options) if options.data else None,
-            lambda done, count, name: show(f"Checking {name} ({done + 1} of {count})"),
-        )
+        verification = verify(options.export, read_data(options) if options.data else None, show)
     for file in verification.files:
         print(f"{file.name}: {file.outcome}. {file.detail}".rstrip())
     print(verification.summary())

@@ -42,11 +42,12 @@ def read_data(options: Namespace) -> MortalityData:
 def read_scenario(options: Namespace) -> tuple["Scenario", MortalityData]:
     """The scenario in a file or an exported zip, and its data: those named, or else the zip's or the example."""
     # Imported here, so that the commands that take no scenario start sooner.
-    from mortcore.export.bundle import read_bundle
+    from mortcore.export.stored import open_export
     from mortcore.scenario.document import Scenario
 
     if zipfile.is_zipfile(options.scenario):
-        return read_bundle(options.scenario, read_data(options) if options.data else None)
+        with open_export(options.scenario) as stored:
+            return stored.scenario, read_data(options) if options.data else stored.data()
     return Scenario.load(options.scenario), read_data(options)
 
 

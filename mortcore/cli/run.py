@@ -13,6 +13,7 @@ from mortcore.export.extras import DEFAULT_EXTRAS, EXTRAS
 if TYPE_CHECKING:
     from mortcore.data.mortality_data import MortalityData
     from mortcore.export.board.briefing import Briefing
+    from mortcore.scenario.result import Result
 
 PURPOSE = "run a scenario and write its results"
 
@@ -44,7 +45,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="store_false",
         help="leave the deaths and exposures out, where they may not be passed on",
     )
-    board = parser.add_argument_group("the report's page for a board")
+    board = parser.add_argument_group(
+        "the report's page for a board", "Any that is left out is the zip's own."
+    )
     board.add_argument("--revision", default="", metavar="TEXT", help="its name, such as 'Revision 4'")
     board.add_argument(
         "--since",
@@ -63,7 +66,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     """Carry the command out."""
     from mortcore.cli.files import read_scenario, report
-    from mortcore.export.bundle import writer_for
+    from mortcore.export.bundle import save
     from mortcore.export.contents import Contents
     from mortcore.scenario.engine import run
 
@@ -72,48 +75,82 @@ def execute(options: Namespace) -> None:
         scenario, data = read_scenario(options)
         show(f"Fitting {scenario.model.title}")
         result = run(scenario, data)
-        briefing = _briefing(options, data)
-        notes = writer_for(options.out)(
-            result,
-            options.out,
-            options.extras,
-            options.european,
-            options.with_data,
-            lambda done, count, name: show(f"Writing {name} ({done + 1} of {count})"),
-            briefing,
-        )
-    terms = Contents(result, with_data=options.with_data, briefing=briefing).terms_warnings()
+        briefing, lacking = _briefing(options, data), list[str]()
+        contents = Contents(result, options.extras, options.european, options.with_data, briefing)
+        if contents.has_board and zipfile.is_zipfile(options.scenario):
+            contents.briefing, lacking = _completed(briefing, options.scenario, result)
+        save(contents, options.out, show)
     read = briefing.policies.notes if briefing.policies else ()
-    report(result.data, (*result.notes, *notes), (*result.warnings, *terms, *read))
+    warnings = (*result.warnings, *contents.terms_warnings(), *read, *lacking)
+    report(result.data, (*result.notes, *contents.notes), warnings)
 
 
 def _briefing(options: Namespace, data: "MortalityData") -> "Briefing":
-    from mortcore.data.reading import read
-    from mortcore.export.board.briefing import Briefing, labelled
-    from mortcore.export.bundle import read_earlier
+    """What the flags ask of the board's page."""
+    from mortcore.export.board.briefing import Briefing
     from mortcore.life.valuation.files.policy_file import read_policies
-    from mortcore.scenario.document import Scenario
-    from mortcore.scenario.engine import run
 
     if options.with_members and not options.policies:
         raise MortcoreError(
             "--with-members exports the policies, but none are given. Name them with --policies."
         )
-    since = None
-    if options.since:
-        earlier, *files = options.since
-        own = read(*files) if files else None
-        if zipfile.is_zipfile(earlier):
-            since = read_earlier(earlier, own)
-        else:
-            since = labelled(run(Scenario.load(earlier), own or data))
-        if since.scenario.data_fingerprint not in (None, since.data.fingerprint):
-            raise MortcoreError(
-                f"{earlier} was exported with other data, so the bridge would not start from its figures. "
-                "Name its own data files after it, or give its export's zip."
-            )
+    since = _earlier(data, *options.since) if options.since else None
     policies = read_policies(options.policies) if options.policies else None
     return Briefing(options.revision, since, policies, options.with_members, options.one_year_risk)
+
+
+def _earlier(data: "MortalityData", path: Path, *files: Path) -> "Result":
+    """The start of the bridge: on the `files` if there are any, and else on a zip's own data or on `data`."""
+    from mortcore.data.reading import read
+    from mortcore.export.board.briefing import labelled
+    from mortcore.export.stored import open_export
+    from mortcore.scenario.document import Scenario
+    from mortcore.scenario.engine import project
+
+    given = read(*files) if files else None
+    if zipfile.is_zipfile(path):
+        with open_export(path) as stored:
+            revision = stored.board.revision if stored.board else ""
+            earlier = labelled(project(stored.scenario, given or stored.data()), revision)
+    else:
+        earlier = labelled(project(Scenario.load(path), given or data))
+    if earlier.scenario.data_fingerprint not in (None, earlier.data.fingerprint):
+        raise MortcoreError(
+            f"{path} was exported with other data, so the bridge would not start from its figures. "
+            "Name its own data files after it, or give its export's zip."
+        )
+    return earlier
+
+
+def _completed(asked: "Briefing", export: Path, result: "Result") -> tuple["Briefing", list[str]]:
+    """The briefing, with the export's own for each part that no flag gives; and what the export cannot supply."""
+    from mortcore.export.board.briefing import Briefing
+    from mortcore.export.stored import open_export
+
+    with open_export(export) as stored:
+        # On other data this is a new piece of work, which the export's revision and bridge do not describe.
+        if stored.board is None or result.data.fingerprint != stored.manifest.data_fingerprint:
+            return asked, []
+        stated, own = stored.board, stored.briefing(result)
+    briefing = Briefing(
+        asked.revision or own.revision,
+        asked.since or own.since,
+        asked.policies or own.policies,
+        asked.with_members if asked.policies else own.with_members,
+        asked.one_year_risk or own.one_year_risk,
+    )
+    lacking = []
+    if stated.policies and not briefing.policies:
+        lacking.append(
+            f"{export} does not hold the policies that it valued, so standard lives are valued instead. "
+            "Name the policies with --policies."
+        )
+    if stated.since and not briefing.since:
+        lacking.append(
+            f"{export} does not hold the data that its bridge starts from, so there is no bridge. "
+            "Name the earlier revision with --since."
+        )
+    return briefing, lacking
 
 
 def _extras(text: str) -> tuple[str, ...]:

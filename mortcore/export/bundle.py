@@ -1,44 +1,27 @@
-"""A whole export, as a folder or a zip of the same files, and a zip read back."""
+"""Writing a whole export, as a folder or as a zip of the same files."""
 
+import io
 import os
 import shutil
 import tempfile
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import IO
 
-from mortcore.data import limits
-from mortcore.data.mortality_data import MortalityData
 from mortcore.data.parsing.files import Given
-from mortcore.data.reading import read
-from mortcore.errors import DataError, MortcoreError
-from mortcore.export.archive import Archive, Zip, open_archive
+from mortcore.errors import MortcoreError
 from mortcore.export.board.briefing import BOARD, Briefing, labelled
-from mortcore.export.board.figures import Board
-from mortcore.export.contents import DOCUMENTS, Contents
+from mortcore.export.contents import Contents
 from mortcore.export.extras import DEFAULT_EXTRAS
 from mortcore.export.folder import move_in, staging
-from mortcore.export.inputs import SCENARIO, TIDY, bare
-from mortcore.export.manifest import LARGEST_MANIFEST, MANIFEST, Entry, Manifest, checksum
-from mortcore.life.risk.one_year import trials_told
+from mortcore.export.manifest import MANIFEST, Entry, Manifest, checksum
 from mortcore.life.valuation.files.policy_file import read_policies
 from mortcore.life.valuation.policies import Policies
-from mortcore.scenario.document import Scenario
-from mortcore.scenario.engine import prepare, run
 from mortcore.scenario.result import Result
 
 _QUICKEST_LEVEL = 1  # digits hardly compress, so higher levels take five times as long to save a tenth
-
-Progress = Callable[[int, int, str], object]
-"""Told how many files are done, how many there are, and the name of the next."""
-
-
-class DataLeftOut(DataError):
-    """The export was written without its data, and none were given."""
 
 
 def write_export(
@@ -71,145 +54,58 @@ def write_export(
     if policies is not None and not isinstance(policies, Policies):
         policies = read_policies(policies)
     briefing = Briefing(revision, labelled(since) if since else None, policies, with_members, one_year_risk)
-    notes = writer_for(Path(path))(
-        result, path, [extras] if isinstance(extras, str) else extras, european, with_data, None, briefing
+    contents = Contents(
+        result, [extras] if isinstance(extras, str) else extras, european, with_data, briefing
     )
-    read_notes = policies.notes if policies else ()
-    return [*read_notes, *notes, *Contents(result, european, with_data, briefing).terms_warnings()]
+    save(contents, Path(path))
+    return [*(policies.notes if policies else ()), *contents.notes, *contents.terms_warnings()]
 
 
-def writer_for(path: Path) -> Callable[..., list[str]]:
-    """`write_zip` for a name that ends in .zip and is not a folder already, and otherwise `write_folder`."""
-    return write_zip if path.suffix.lower() == ".zip" and not path.is_dir() else write_folder
+def save(contents: Contents, path: Path, tell: Callable[[str], object] = lambda line: None) -> None:
+    """Write a zip if the name ends in .zip, and otherwise a folder. `tell` is given lines of progress.
 
-
-def write_folder(
-    result: Result,
-    folder: str | os.PathLike[str],
-    extras: Sequence[str] = (),
-    european: bool = False,
-    with_data: bool = True,
-    progress: Progress | None = None,
-    briefing: Briefing | None = None,
-) -> list[str]:
-    """Write the export into a folder, in place of an earlier one. Returns notes on what was left out.
-
-    Nothing changes if it fails, or if it would have to replace a file that an export did not write.
+    A folder's earlier export is replaced. Nothing changes if writing fails, or if it would replace a file that no
+    export wrote.
     """
-    folder, contents = Path(folder), Contents(result, european, with_data, briefing or Briefing())
-    if folder.exists() and not folder.is_dir():
-        raise MortcoreError(f"{folder} is a file. Name a folder to write to.")
-    with _writing(folder), staging(folder) as staged:
-        _write_files(contents, extras, staged, progress)
-        move_in(staged, folder)
-    return contents.notes
-
-
-def write_zip(
-    result: Result,
-    file: Zip,
-    extras: Sequence[str] = (),
-    european: bool = False,
-    with_data: bool = True,
-    progress: Progress | None = None,
-    briefing: Briefing | None = None,
-) -> list[str]:
-    """Write the files of `write_folder` as one zip, to a path or an open file."""
-    contents = Contents(result, european, with_data, briefing or Briefing())
-    if isinstance(file, str | os.PathLike):
-        target = Path(file)
-        with _writing(target), staging(target.parent) as staged:
-            _pack(_write_files(contents, extras, staged, progress), draft := staged / "export.zip")
-            draft.replace(target)
+    if path.suffix.lower() == ".zip" and not path.is_dir():
+        with _writing(path), staging(path.parent) as staged:
+            _pack(_write_files(contents, staged, tell), draft := staged / "export.zip")
+            draft.replace(path)
+    elif path.exists() and not path.is_dir():
+        raise MortcoreError(f"{path} is a file. Name a folder to write to.")
     else:
-        with _writing("the zip"), tempfile.TemporaryDirectory(prefix="mortcore-") as scratch:
-            _pack(_write_files(contents, extras, Path(scratch), progress), file)
-    return contents.notes
+        with _writing(path), staging(path) as staged:
+            _write_files(contents, staged, tell)
+            move_in(staged, path)
 
 
-def read_bundle(file: Zip, given: MortalityData | None = None) -> tuple[Scenario, MortalityData]:
-    """The scenario of an exported zip, with the `given` data or else its own. `verify` says if they were altered."""
-    with open_archive(file) as archive:
-        scenario, manifest = _settings_of(archive)
-        return scenario, given or _own_data(archive, manifest)
-
-
-def read_earlier(file: Zip, given: MortalityData | None = None) -> Result:
-    """The result of an exported zip as the start of a bridge, named with its revision."""
-    with open_archive(file) as archive:
-        board = stated_board(archive)
-    return labelled(run(*read_bundle(file, given)), board.revision if board else "")
-
-
-def stated_board(archive: Archive) -> Board | None:
-    """The board's figures as the export states them, if it has any."""
-    return Board.from_bytes(archive.read(BOARD, LARGEST_MANIFEST)) if BOARD in archive.members else None
-
-
-def inputs_of(archive: Archive, given: MortalityData | None) -> tuple[Scenario, MortalityData, Manifest]:
-    """As `read_bundle`, for a check: data that are given must be the export's, and take its labels."""
-    scenario, manifest = _settings_of(archive)
-    if given is None:
-        return scenario, _own_data(archive, manifest), manifest
-    if prepare(scenario, given).fingerprint != manifest.data_fingerprint:
-        raise DataError(
-            f"These are not the data that the export was made from, which were {_origin(manifest)}. "
-            "Give the same files, in the publisher's same release and with the same reading options."
-        )
-    return scenario, _labelled(given, manifest), manifest
-
-
-def _settings_of(archive: Archive) -> tuple[Scenario, Manifest]:
-    manifest = Manifest.from_bytes(archive.read(MANIFEST, LARGEST_MANIFEST))
-    scenario = Scenario.from_json(archive.read(SCENARIO, LARGEST_MANIFEST))
-    return bare(scenario).changed(data_fingerprint=scenario.data_fingerprint), manifest
-
-
-def _own_data(archive: Archive, manifest: Manifest) -> MortalityData:
-    if not manifest.with_data:
-        raise DataLeftOut(
-            f"This export was written without its data, which were {_origin(manifest)}. "
-            "Give those files too: with --data on the command line, or on the Data page."
-        )
-    return _labelled(read((TIDY, archive.read(TIDY, limits.FILE_BYTES))), manifest)
-
-
-def _labelled(data: MortalityData, manifest: Manifest) -> MortalityData:
-    return replace(
-        data,
-        population=manifest.population,
-        source=manifest.source,
-        notes=manifest.data_notes,
-        terms=manifest.terms,
-    )
-
-
-def _origin(manifest: Manifest) -> str:
-    return ", from ".join(filter(None, (manifest.population, manifest.source))) or "not named"
+def zip_bytes(contents: Contents) -> bytes:
+    """The zip, in memory."""
+    with _writing("the zip"), tempfile.TemporaryDirectory(prefix="mortcore-") as scratch:
+        _pack(_write_files(contents, Path(scratch)), buffer := io.BytesIO())
+    return buffer.getvalue()
 
 
 def _write_files(
-    contents: Contents, extras: Sequence[str], folder: Path, progress: Progress | None
+    contents: Contents, folder: Path, tell: Callable[[str], object] = lambda line: None
 ) -> list[Path]:
-    entries, files = {}, contents.files(extras)
-    briefing = contents.briefing
-    if not DOCUMENTS.intersection(extras) and (briefing.since or briefing.policies or briefing.one_year_risk):
+    entries, files, briefing = {}, contents.files(), contents.briefing
+    if not contents.has_board and (briefing.since or briefing.policies or briefing.one_year_risk):
         raise MortcoreError(
             "The bridge, the policies' value and the one-year risk go into the report and the workbook, "
             "but neither is asked for. Add one of them to the extras."
         )
-    for done, file in enumerate(files):
-        if progress:
-            progress(done, len(files), file.name)
-            if file.name == BOARD:
-                contents.board(trials_told(partial(progress, done, len(files))))
+    for number, file in enumerate(files, start=1):
+        tell(f"Writing {file.name} ({number} of {len(files)})")
+        if file.name == BOARD:
+            contents.board(lambda _, line: tell(line))
         path = folder / file.name
         with path.open("wb") as stream:
             file.write(stream)
         entries[file.name] = Entry(
             description=file.description, bytes=path.stat().st_size, sha256=checksum(path)
         )
-    (folder / MANIFEST).write_bytes(Manifest.of(contents, extras, entries).to_bytes())
+    (folder / MANIFEST).write_bytes(Manifest.of(contents, entries).to_bytes())
     return [folder / name for name in (MANIFEST, *entries)]
 
 

@@ -1,10 +1,10 @@
 """Which files an export holds. Each is built only when it is written."""
 
 import io
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import partial
-from typing import IO
+from typing import IO, Literal
 
 import pandas as pd
 
@@ -26,6 +26,7 @@ from mortcore.scenario.editing.judgement_log import judgement_log, opinion_log
 from mortcore.scenario.result import Result
 
 DOCUMENTS = frozenset({"report", "workbook"})
+Layout = Literal[1, 2, 3]
 
 
 @dataclass(frozen=True)
@@ -45,25 +46,37 @@ class ExportFile:
 
 @dataclass
 class Contents:
-    """The files of one export. `notes` say what was left out, or cannot be relied on, and why.
+    """The files of one export.
 
-    `figures` are the board's, which are worked out when a file first needs them.
+    Attributes:
+        layout: the manifest's format. A check gives an older one, to rebuild that release's words.
+        notes: what was left out, or cannot be relied on, and why. They are added as the files are written.
+        figures: the board's, which are worked out when a file first needs them.
     """
 
     result: Result
+    extras: Collection[str] = ()
     european: bool = False
     with_data: bool = True
     briefing: Briefing = field(default_factory=Briefing)
+    layout: Layout = 3
     notes: list[str] = field(default_factory=list)
     figures: Board | None = None
 
-    def files(self, extras: Iterable[str] = ()) -> list[ExportFile]:
-        """The core files, then those of each extra."""
-        wanted = set(extras)
-        if unknown := sorted(wanted - set(EXTRAS)):
+    def __post_init__(self) -> None:
+        if unknown := sorted(set(self.extras) - set(EXTRAS)):
             raise MortcoreError(f"There is no export '{unknown[0]}'. {choices(unknown[0], EXTRAS)}")
-        files = [*self.core(), *self.board_files()] if wanted & DOCUMENTS else self.core()
-        return [*files, *(file for name in EXTRAS if name in wanted for file in self.extra(name))]
+        self.extras = tuple(name for name in EXTRAS if name in self.extras)
+
+    @property
+    def has_board(self) -> bool:
+        """Whether a file shows the board's figures."""
+        return not DOCUMENTS.isdisjoint(self.extras)
+
+    def files(self) -> list[ExportFile]:
+        """The core files, the board's, and those of each extra."""
+        board = self._board_files() if self.has_board else []
+        return [*self.core(), *board, *(file for name in self.extras for file in self.extra(name))]
 
     def board(self, progress: Progress | None = None) -> Board:
         """The figures of the board's page. `progress` hears of the one-year risk's trials."""
@@ -71,7 +84,7 @@ class Contents:
             self.figures = board_figures(self.result, self.briefing, progress)
         return self.figures
 
-    def board_files(self) -> list[ExportFile]:
+    def _board_files(self) -> list[ExportFile]:
         """The board's figures, and those of their inputs that may be passed on."""
         since, members = self.briefing.since, self.briefing.members
         files = [_whole(BOARD, "The figures of the board's page", lambda: self.board().to_bytes())]
@@ -93,7 +106,7 @@ class Contents:
         if not self.with_data:
             return []
         since = self.briefing.since
-        return [*terms_warnings(self.result), *(terms_warnings(since, EARLIER_TIDY) if since else ())]
+        return terms_warnings({TIDY: self.result, EARLIER_TIDY: since} if since else {TIDY: self.result})
 
     def core(self) -> list[ExportFile]:
         """The files that every export holds."""
@@ -128,7 +141,7 @@ class Contents:
         """The files of one of EXTRAS; none, with a note, if it cannot apply to these data."""
         result, about = self.result, EXTRAS[name]
         if name == "report":
-            return [_whole("report.html", about, lambda: report_bytes(result, self.board()))]
+            return [_whole("report.html", about, lambda: report_bytes(result, self.board(), self.layout))]
         if name == "workbook":
             return [
                 ExportFile("workbook.xlsx", about, lambda file: write_workbook(result, self.board(), file))
@@ -139,10 +152,9 @@ class Contents:
             return [ExportFile("cause_paths.parquet", about, partial(write_cause_paths, result))]
         tables, left_out = grids(result)
         self._note(*left_out)
-        return [self.grid_file(grid, name) for grid in tables]
+        return [self._grid_file(grid, name) for grid in tables]
 
-    def grid_file(self, grid: Grid, extra: str) -> ExportFile:
-        """A table by single age, as "tables" or as "xtbml" has it."""
+    def _grid_file(self, grid: Grid, extra: str) -> ExportFile:
         about = f"{grid.title}. {grid.formula}"
         if extra == "xtbml":
             return _whole(f"{grid.name}.xml", about, partial(xtbml_bytes, grid))

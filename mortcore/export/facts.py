@@ -2,6 +2,7 @@
 
 import hashlib
 
+from mortcore.basis.published import origins
 from mortcore.data.checks import check
 from mortcore.export.grids import FORMULAS
 from mortcore.export.inputs import scenario_bytes
@@ -97,6 +98,18 @@ def method_sentence(result: Result) -> str:
             f"That is the model alone: this basis overrides it with {counted(count, 'judgement')}."
         )
     return " ".join(sentences)
+
+
+def origin_sentences(result: Result) -> list[str]:
+    """Which published bases the judgements start from."""
+    sentences = []
+    for basis, count in origins(result.scenario.judgements):
+        start = "judgement starts" if count == 1 else "judgements start"
+        sentences.append(
+            f"{count:,} {start} from {basis.title}; the grid has the rates in force, with any changes. "
+            f"Source: {basis.source}"
+        )
+    return sentences
 
 
 def method_facts(result: Result) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """The two files from which anyone can compute an export again: the scenario and the data."""
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 
 from mortcore.data.reading import read
@@ -46,14 +47,19 @@ def tidy_bytes(result: Result, european: bool = False) -> tuple[bytes, bool]:
     return tried[0], False
 
 
-def terms_warnings(result: Result, name: str = TIDY) -> list[str]:
-    """Why the publisher's terms may forbid passing on the file of this name, which holds the result's data."""
-    data = result.scenario.data.grouped(result.loaded)
-    found = [f"{name} holds the data. {terms.text}" for terms in data.terms if terms.non_commercial]
-    if small := int(data.unpublishable.sum()):
-        rules = " ".join(terms.text for terms in data.terms if terms.smallest_count)
-        estimated = ""
-        if data.imputed is not None:
-            estimated = f" {data.imputed.sum():,} of its cells hold estimates for suppressed counts, marked as imputed."
-        found.append(f"{rules} {name} holds {counted(small, 'such count')}.{estimated}")
-    return [f"{warning} To pass the export on, write it without the data." for warning in found]
+def terms_warnings(results: Mapping[str, Result]) -> list[str]:
+    """Why the publishers' terms may forbid passing on these files, each of which holds its result's data."""
+    found: dict[str, list[str]] = {}
+    for name, result in results.items():
+        data = result.scenario.data.grouped(result.loaded)
+        for terms in data.terms:
+            if terms.non_commercial:
+                found.setdefault(terms.text, []).append(f"{name} holds the data.")
+        if small := int(data.unpublishable.sum()):
+            held = f"{name} holds {counted(small, 'such count')}"
+            if data.imputed is not None:
+                held += f", and {data.imputed.sum():,} estimates for suppressed counts, marked as imputed"
+            rules = " ".join(terms.text for terms in data.terms if terms.smallest_count)
+            found.setdefault(rules, []).append(f"{held}.")
+    remedy = "To pass the export on, write it without the data."
+    return [" ".join([rules, *files, remedy]) for rules, files in found.items()]

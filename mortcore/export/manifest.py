@@ -3,19 +3,19 @@
 import hashlib
 import json
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from importlib.metadata import version
 from io import BufferedIOBase
 from pathlib import Path
-from typing import IO, Annotated, Literal, Self, cast
+from typing import IO, Annotated, Self, cast
 
 from pydantic import BaseModel, ConfigDict, StringConstraints, ValidationError
 
 from mortcore.data.terms import Terms
 from mortcore.errors import DataError
 from mortcore.export.board.briefing import EARLIER_SCENARIO, EARLIER_TIDY, POLICIES
-from mortcore.export.contents import Contents
-from mortcore.export.extras import DEFAULT_EXTRAS, EXTRAS
+from mortcore.export.contents import Contents, Layout
+from mortcore.export.extras import DEFAULT_EXTRAS
 from mortcore.export.facts import DEFINITIONS, all_notes, all_warnings
 from mortcore.export.inputs import SCENARIO, TIDY
 from mortcore.version import __version__
@@ -42,7 +42,7 @@ class Manifest(BaseModel):
 
     model_config = ConfigDict(frozen=True)
 
-    format: Literal[1, 2]
+    format: Layout
     version: str
     libraries: dict[str, str]
     scenario: str
@@ -67,13 +67,12 @@ class Manifest(BaseModel):
     files: dict[FileName, Entry]
 
     @classmethod
-    def of(cls, contents: Contents, extras: Sequence[str], files: Mapping[str, Entry]) -> Self:
+    def of(cls, contents: Contents, files: Mapping[str, Entry]) -> Self:
         """The manifest of files that have been written."""
         result, scenario = contents.result, contents.result.scenario
-        chosen = tuple(name for name in EXTRAS if name in extras)
         read_notes = scenario.data.grouped(result.loaded).notes
         return cls(
-            format=2,
+            format=contents.layout,
             version=__version__,
             libraries={name: version(name) for name in _LIBRARIES},
             scenario=scenario.name,
@@ -89,8 +88,8 @@ class Manifest(BaseModel):
             european=contents.european,
             with_data=contents.with_data,
             terms=result.data.terms,
-            extras=chosen,
-            command=command(contents, chosen),
+            extras=tuple(contents.extras),
+            command=command(contents),
             warnings=tuple(all_warnings(result)),
             notes=(*(note for note in all_notes(result) if note not in read_notes), *contents.notes),
             data_notes=read_notes,
@@ -114,9 +113,9 @@ class Manifest(BaseModel):
         return (json.dumps(self.model_dump(mode="json"), indent=2, ensure_ascii=False) + "\n").encode()
 
 
-def command(contents: Contents, extras: Sequence[str]) -> str:
+def command(contents: Contents) -> str:
     """What to type, in the folder of an export's files, to compute them again."""
-    briefing, with_data = contents.briefing, contents.with_data
+    briefing, with_data, extras = contents.briefing, contents.with_data, contents.extras
     words = [f"mortcore run {SCENARIO} --data {TIDY if with_data else 'FILE...'} --out reproduced"]
     if set(extras) != set(DEFAULT_EXTRAS):
         words.append(f"--extras {','.join(extras) or 'none'}")

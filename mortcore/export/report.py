@@ -29,6 +29,7 @@ from mortcore.export.facts import (
     draft_mark,
     method_facts,
     method_sentence,
+    origin_sentences,
     revision_words,
 )
 from mortcore.export.grids import grids
@@ -107,8 +108,8 @@ def _judgement_rows(result: Result) -> list[_JudgementRow]:
     return rows
 
 
-def report_bytes(result: Result, board: Board) -> bytes:
-    """The report's file."""
+def report_bytes(result: Result, board: Board, layout: int) -> bytes:
+    """The report's file, in the words of this `layout`."""
     tables, _ = grids(result)
     single_ages = {"Tables by single age": tables[0].method} if tables else {}
     return (
@@ -119,6 +120,7 @@ def report_bytes(result: Result, board: Board) -> bytes:
             draft=draft_mark(result),
             revision=revision_words(result, board.revision),
             method=method_sentence(result),
+            origins=origin_sentences(result) if layout >= 3 else [],
             approval=approval_summary(result),
             board=board,
             grid=basis_grid(result),

@@ -7,8 +7,8 @@ import pytest
 import streamlit as st
 
 import mortcore as mc
-from mortcore.export.bundle import write_zip
-from mortcore.export.contents import ExportFile
+from mortcore.export.bundle import zip_bytes
+from mortcore.export.contents import Contents, ExportFile
 from mortcore.library import saved
 from tests.made_up import from_rates, trending_rates
 
@@ -79,7 +79,7 @@ def test_the_report_names_the_revision_and_bridges_from_the_one_before(open_page
 
 
 def test_an_export_is_checked_and_then_opened(open_page):
-    write_zip(mc.run(SCENARIO, DATA), buffer := io.BytesIO(), ["report"])
+    buffer = io.BytesIO(zip_bytes(Contents(mc.run(SCENARIO, DATA), ["report"])))
     page = check(open_page("export"), buffer.getvalue())
     assert "byte for byte" in page.success[0].value
     on_board = re.search(r"\(scenario (\w{8})\)", zipfile.ZipFile(buffer).read("report.html").decode())

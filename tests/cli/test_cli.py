@@ -9,7 +9,6 @@ import pytest
 
 import mortcore as mc
 from mortcore.cli import main
-from mortcore.export.bundle import write_zip
 from tests.made_up import from_rates, trending_rates
 
 PERCENTILES = ["p0.5", "p2.5", "p10", "p25", "p75", "p90", "p97.5", "p99.5"]
@@ -54,7 +53,7 @@ def test_a_runaway_forecast_warns_on_stderr(folder, capsys):
 
 
 def test_an_exported_zip_is_checked_and_run_again(folder, capsys):
-    write_zip(mc.run(mc.Scenario.load("scenario.json"), mc.read("data.csv")), "export.zip")
+    mc.write_export(mc.run(mc.Scenario.load("scenario.json"), mc.read("data.csv")), "export.zip", ())
     assert main(["check", "export.zip"]) == 0
     assert "byte for byte" in capsys.readouterr().out
     assert main(["run", "export.zip", "--out", "out", "--extras", "none"]) == 0

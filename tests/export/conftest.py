@@ -34,7 +34,9 @@ def content():
     """`content(result, "rates.csv")` gives that file's bytes."""
 
     def build(result, name, european=False):
-        return next(file for file in Contents(result, european).files(EXTRAS) if file.name == name).content()
+        return next(
+            file for file in Contents(result, EXTRAS, european).files() if file.name == name
+        ).content()
 
     return build
 

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import mortcore as mc
+from mortcore.basis.published import published
 from mortcore.cache import CACHE
 from mortcore.cli import main
 from mortcore.errors import MortcoreError
@@ -120,10 +121,40 @@ def test_the_manifests_command_gives_the_same_report(exported, tmp_path, monkeyp
     main(json.loads(files["manifest.json"])["command"].split()[1:])
     assert (tmp_path / "reproduced" / "board.json").read_bytes() == files["board.json"]
 
+    main(["run", "export.zip", "--extras", "report", "--out", "again.zip"])
+    assert unzipped("again.zip") == files
+
     main(["run", "export.zip", "--since", "export.zip", "--extras", "report", "--out", "next"])
     assert json.loads((tmp_path / "next" / "board.json").read_bytes())["since"] == "Untitled scenario, r7"
     on_other_data = ["run", "export.zip", "--since", "earlier_scenario.json", "--out", "wrong"]
     assert main(on_other_data) == 2
+
+
+def test_a_zip_that_is_run_again_says_what_it_lacks_and_lends_nothing_to_other_data(
+    exported, tmp_path, capsys
+):
+    def board_on(data):
+        data.to_frame().to_csv(tmp_path / "data.csv", index=False)
+        flags = ["--data", tmp_path / "data.csv", "--extras", "report", "--out", tmp_path / "out"]
+        assert main(["run", str(path), *map(str, flags)]) == 0
+        return json.loads((tmp_path / "out/board.json").read_bytes()), capsys.readouterr().err
+
+    path = exported(with_data=False)
+    board, said = board_on(NEWER)
+    assert (board["revision"], board["policies"], board["bridge"]) == ("Revision 7", 0, None)
+    assert "with --policies" in said and "with --since" in said
+    board, said = board_on(NEWER.select(years=(2001, 2009)))
+    assert (board["revision"], "does not hold" in said) == ("", False)
+
+
+def test_the_first_page_names_the_published_basis_that_judgements_start_from(made, content):
+    basis = published("social-security-2025")
+    first, second, third = basis.judgements(NEWER, {"A": "Cancer"})
+    judgements = [first.revised(rate=0.02, rationale="Ours"), second, third.changed(enabled=False), TARGET]
+    text = Page(content(made(NEWER, judgements=judgements), "report.html")).text
+    opening = text[: text.index("The basis: yearly fall")]
+    assert "2 judgements start from US Social Security, 2025" in opening
+    assert basis.source in opening and "MP-2021" not in opening
 
 
 def test_what_is_asked_for_is_never_dropped_in_silence(exported):

@@ -15,8 +15,9 @@ import mortcore as mc
 from mortcore.cache import CACHE
 from mortcore.cli import main
 from mortcore.export import contents
-from mortcore.export.bundle import read_bundle, write_folder, write_zip
+from mortcore.export.bundle import zip_bytes
 from mortcore.export.extras import DEFAULT_EXTRAS, EXTRAS
+from mortcore.export.stored import open_export
 from tests.made_up import from_rates, trending_rates
 
 CORE = {
@@ -27,6 +28,10 @@ CORE = {
     "judgements.csv",
     "tidy.csv",
 }
+
+
+def write(result, path, extras=(), european=False):
+    return mc.write_export(result, path, extras, european)
 
 
 def held(folder, pattern="*"):
@@ -53,7 +58,7 @@ def named(*causes):
 
 
 def assert_an_auditor_reproduces(result, tmp_path, monkeypatch, european=False):
-    write_zip(result, tmp_path / "export.zip", ["tables"], european)
+    write(result, tmp_path / "export.zip", ["tables"], european)
     with zipfile.ZipFile(tmp_path / "export.zip") as archive:
         archive.extractall(folder := tmp_path / "unzipped")
     CACHE.clear()
@@ -92,7 +97,7 @@ def test_real_data_in_a_named_grouping_give_the_same_bytes(made, shared, tmp_pat
 
 
 def test_data_that_cannot_be_read_back_are_flagged(made, tmp_path):
-    (remark,) = write_folder(made(named("A", "B", "Total")()), tmp_path)
+    (remark,) = write(made(named("A", "B", "Total")()), tmp_path)
     assert "cannot be reproduced" in remark
     assert remark in manifest_in(tmp_path)["notes"]
 
@@ -100,8 +105,8 @@ def test_data_that_cannot_be_read_back_are_flagged(made, tmp_path):
 def test_zip_and_folder_hold_the_same_files_and_all_state_the_caveat(made, tmp_path):
     data = replace(coded().select(sexes=["male"]), caveat="Made up for a test")
     result = made(data, seed=7, judgements=[{"kind": "improvement", "cause": "A", "rate": 0.02}])
-    write_folder(result, tmp_path, EXTRAS)
-    write_zip(result, buffer := io.BytesIO(), EXTRAS)
+    write(result, tmp_path, EXTRAS)
+    buffer = io.BytesIO(zip_bytes(contents.Contents(result, EXTRAS)))
     archive, files, manifest = zipfile.ZipFile(buffer), held(tmp_path), manifest_in(tmp_path)
     assert {name: archive.read(name) for name in archive.namelist()} == files
     sums = {
@@ -119,8 +124,9 @@ def test_zip_and_folder_hold_the_same_files_and_all_state_the_caveat(made, tmp_p
 
 def test_a_zip_reads_back_as_its_scenario_and_data(made, tmp_path):
     result = made(replace(coded(), caveat="Made up", population="Ruritania"), description="Mine")
-    write_zip(result, tmp_path / "export.zip")
-    scenario, data = read_bundle(tmp_path / "export.zip")
+    write(result, tmp_path / "export.zip")
+    with open_export(tmp_path / "export.zip") as stored:
+        scenario, data = stored.scenario, stored.data()
     assert scenario == result.scenario.changed(data_fingerprint=result.data.fingerprint)
     assert (data.fingerprint, data.population, data.caveat) == (
         result.data.fingerprint,
@@ -135,60 +141,60 @@ def test_a_zip_reads_back_as_its_scenario_and_data(made, tmp_path):
 def test_coarse_or_young_ages_still_export(made, tmp_path, starts, last_age, skipped):
     data = from_rates(trending_rates(starts=starts, sexes=1), starts=starts, last_age=last_age, seed=0)
     result = made(data, judgements=[{"kind": "improvement", "cause": "A", "rate": 0.02}])
-    remarks = write_folder(result, tmp_path, EXTRAS)
+    remarks = write(result, tmp_path, EXTRAS)
     assert ["left out" in remark for remark in remarks] == [True] * skipped
     assert (tmp_path / "q_female.xml").exists() != skipped
     assert pd.read_csv(tmp_path / "life_expectancy.csv").empty == (last_age == 59)
 
 
 def test_a_second_run_removes_its_stale_files_and_no_others(made, judged, tmp_path):
-    write_folder(judged, out := tmp_path / "out", ["tables"])
+    write(judged, out := tmp_path / "out", ["tables"])
     (out / "report.html").write_bytes(b"my own")
-    write_folder(made(), out)
-    write_folder(made(), fresh := tmp_path / "fresh")
+    write(made(), out)
+    write(made(), fresh := tmp_path / "fresh")
     assert held(out) == held(fresh) | {"report.html": b"my own"}
 
 
 @pytest.mark.parametrize("name", ["tidy.csv", "scenario.json", "manifest.json", "q_male.csv"])
 def test_an_edited_file_is_never_replaced_or_removed(made, judged, tmp_path, name):
-    write_folder(judged, tmp_path, ["tables"])
+    write(judged, tmp_path, ["tables"])
     (tmp_path / name).write_bytes(b"my edits")
     before = held(tmp_path)
     with pytest.raises(mc.MortcoreError, match=name):
-        write_folder(made(), tmp_path)
+        write(made(), tmp_path)
     assert held(tmp_path) == before
 
 
 def test_the_scenario_that_was_run_may_be_in_the_folder(judged, tmp_path):
     judged.scenario.save(tmp_path / "scenario.json")
-    write_folder(judged, tmp_path)
+    write(judged, tmp_path)
     assert mc.Scenario.load(tmp_path / "scenario.json").judgements == judged.scenario.judgements
 
 
 def test_an_earlier_manifest_cannot_remove_a_file_elsewhere(judged, tmp_path):
-    write_folder(judged, out := tmp_path / "out")
+    write(judged, out := tmp_path / "out")
     (tmp_path / "rates.csv").write_bytes((out / "rates.csv").read_bytes())
     manifest = manifest_in(out)
     manifest["files"]["../rates.csv"] = manifest["files"]["rates.csv"]
     (out / "manifest.json").write_text(json.dumps(manifest), encoding="utf-8")
     with pytest.raises(mc.MortcoreError, match="manifest"):
-        write_folder(judged, out)
+        write(judged, out)
     assert (tmp_path / "rates.csv").exists()
 
 
-@pytest.mark.parametrize("write", [write_folder, write_zip])
-def test_a_full_disk_leaves_nothing(judged, tmp_path, monkeypatch, write):
+@pytest.mark.parametrize("name", ["out", "out.zip"])
+def test_a_full_disk_leaves_nothing(judged, tmp_path, monkeypatch, name):
     def full(*_):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(contents, "report_bytes", full)
     with pytest.raises(mc.MortcoreError, match="No space left"):
-        write(judged, tmp_path / "new" / "out", DEFAULT_EXTRAS)
+        write(judged, tmp_path / "new" / name, DEFAULT_EXTRAS)
     assert held(tmp_path) == {}
 
 
 def test_a_locked_file_leaves_the_earlier_export_whole(made, judged, tmp_path, monkeypatch):
-    write_folder(judged, tmp_path)
+    write(judged, tmp_path)
     before, move = held(tmp_path), Path.replace
 
     def locked(source, target):
@@ -198,13 +204,13 @@ def test_a_locked_file_leaves_the_earlier_export_whole(made, judged, tmp_path, m
 
     monkeypatch.setattr(Path, "replace", locked)
     with pytest.raises(mc.MortcoreError, match="Close any of its files"):
-        write_folder(made(), tmp_path)
+        write(made(), tmp_path)
     assert held(tmp_path) == before
 
 
 def test_an_unknown_extra_is_named(judged, tmp_path):
     with pytest.raises(mc.MortcoreError, match="Did you mean 'report'"):
-        write_folder(judged, tmp_path / "out", ["reprot"])
+        write(judged, tmp_path / "out", ["reprot"])
 
 
 def test_a_killed_run_s_scratch_folder_is_cleared_by_the_next_but_a_live_one_s_is_not(judged, tmp_path):
@@ -215,16 +221,16 @@ def test_a_killed_run_s_scratch_folder_is_cleared_by_the_next_but_a_live_one_s_i
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", script, tmp_path], **pipes) as other:
         assert other.stdout.readline().strip() == b"writing"
-        write_folder(judged, tmp_path)
+        write(judged, tmp_path)
         assert len(held(tmp_path, ".partial-*")) == 1
         other.kill()
-    write_folder(judged, tmp_path)
+    write(judged, tmp_path)
     assert held(tmp_path, ".partial-*") == {}
 
 
 def test_a_run_killed_while_moving_its_files_in_does_not_block_the_next(made, judged, tmp_path):
-    write_folder(judged, staged := tmp_path / ".partial-killed/new")
+    write(judged, staged := tmp_path / ".partial-killed/new")
     staged.with_name("earlier").mkdir()
     (staged / "rates.csv").replace(tmp_path / "rates.csv")
-    write_folder(made(), tmp_path)
+    write(made(), tmp_path)
     assert set(held(tmp_path)) == {*manifest_in(tmp_path)["files"], "manifest.json"}

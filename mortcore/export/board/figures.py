@@ -2,7 +2,6 @@
 
 import json
 import math
-from collections.abc import Collection
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -84,13 +83,9 @@ class Board(_Figures):
 
 
 def board_figures(
-    result: Result,
-    briefing: Briefing,
-    progress: Progress | None = None,
-    stated: Board | None = None,
-    as_stated: Collection[str] = (),
+    result: Result, briefing: Briefing, progress: Progress | None = None, **as_stated: Any
 ) -> Board:
-    """Work the figures out. The fields named in `as_stated`, whose inputs are not at hand, are taken from `stated`."""
+    """Work the figures out. A check gives `as_stated` the fields whose inputs it does not have."""
     since, members = briefing.since, briefing.members
     found: dict[str, Any] = {
         "caveat": result.data.caveat,
@@ -110,12 +105,11 @@ def board_figures(
         if members is not None or briefing.one_year_risk:
             raise
         found["no_cost"] = str(error)
-    return Board(**found | {name: getattr(stated, name) for name in as_stated})
+    return Board(**found | as_stated)
 
 
 def _cost(result: Result, members: Policies | None, with_one_year: bool, progress: Progress | None) -> Cost:
-    age = max(STANDARD_AGE, result.data.ages[0].first)
-    valuation = Valuation(result, Valuer(result, members or Policies.standard(result.data.sexes, age)))
+    valuation = Valuation(result, Valuer(result, members))
     one_year = one_year_risk(valuation.valuer, TRIALS, progress) if with_one_year else None
     expectancies = valuation.life_expectancies
     shown_age = min(expectancies.index.unique("age"), key=lambda each: abs(each - STANDARD_AGE))
@@ -133,7 +127,7 @@ def _cost(result: Result, members: Policies | None, with_one_year: bool, progres
             f"policies revalued, {len(one_year.values):,} times.",
             *one_year.notes,
         ]
-    who = f"An amount of 1 for each sex at {age}. " if members is None else ""
+    who = f"An amount of 1 for each sex at {valuation.valuer.ages[0]:g}. " if members is None else ""
     return Cost(
         terms=who + valuation.sentence(),
         benchmark=listed(dict.fromkeys(map(str, scales.values()))),

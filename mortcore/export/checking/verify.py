@@ -2,18 +2,17 @@
 
 import json
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from importlib.metadata import version
 from typing import IO
 
 from mortcore.data.limits import FILE_BYTES
 from mortcore.data.mortality_data import MortalityData
-from mortcore.export.archive import Archive, Zip, open_archive
+from mortcore.export.archive import Archive, Zip
 from mortcore.export.board.briefing import BOARD, EARLIER_SCENARIO, EARLIER_TIDY, POLICIES
-from mortcore.export.bundle import Progress, inputs_of
+from mortcore.export.board.figures import board_figures
 from mortcore.export.checking import compare
-from mortcore.export.checking.board import rebuild_board
 from mortcore.export.checking.first_layout.check import CORE, FirstLayout
 from mortcore.export.checking.first_layout.tables import FirstTables
 from mortcore.export.checking.outcome import FAULTS, RELATIVE, FileCheck, Outcome
@@ -22,6 +21,7 @@ from mortcore.export.extras import EXTRAS
 from mortcore.export.facts import all_warnings
 from mortcore.export.inputs import SCENARIO, TIDY
 from mortcore.export.manifest import LARGEST_MANIFEST, MANIFEST, Manifest, digest
+from mortcore.export.stored import StoredExport, open_export
 from mortcore.phrases import listed
 from mortcore.scenario.document import Scenario
 from mortcore.scenario.engine import run
@@ -68,17 +68,26 @@ class Verification:
         return listed((file.name for file in self.files if file.outcome is outcome), most=len(self.files))
 
 
-def verify(file: Zip, given: MortalityData | None = None, progress: Progress | None = None) -> Verification:
-    """Run the zip's scenario on its data, or on those `given`, and hold each file to the result and its checksum."""
-    with open_archive(file) as archive:
-        scenario, data, manifest = inputs_of(archive, given)
+def verify(
+    file: Zip, given: MortalityData | None = None, tell: Callable[[str], object] = lambda line: None
+) -> Verification:
+    """Run the zip's scenario on its data, or on those `given`, and hold each file to the result and its checksum.
+
+    `tell` is given lines of progress.
+    """
+    with open_export(file) as stored:
+        archive, manifest, scenario, data = (
+            stored.archive,
+            stored.manifest,
+            stored.scenario,
+            stored.data(given),
+        )
         result = _as_exported(run(scenario, data), manifest)
-        contents = Contents(result, manifest.european, manifest.with_data)
+        contents = Contents(result, EXTRAS, manifest.european, manifest.with_data, layout=manifest.format)
         unconfirmed = ""
         if _by_checksum(archive, manifest, BOARD) is None:
-            tell = partial(progress, 0, len(manifest.files)) if progress else None
-            unconfirmed = rebuild_board(archive, manifest, contents, tell)
-        rebuilt = {each.name: each for each in contents.files(EXTRAS)}
+            unconfirmed = _rebuild_board(stored, contents, tell)
+        rebuilt = {each.name: each for each in contents.files()}
         core = [each.name for each in contents.core()]
         first = None
         if manifest.format == 1:
@@ -89,9 +98,8 @@ def verify(file: Zip, given: MortalityData | None = None, progress: Progress | N
             name for name in dict.fromkeys((*manifest.files, *core, *archive.members)) if name != MANIFEST
         ]
         checks = []
-        for done, name in enumerate(names):
-            if progress:
-                progress(done, len(names), name)
+        for number, name in enumerate(names, start=1):
+            tell(f"Checking {name} ({number} of {len(names)})")
             if check := _by_checksum(archive, manifest, name):
                 checks.append(check)
             elif first and not name.endswith(".parquet"):
@@ -110,6 +118,25 @@ def verify(file: Zip, given: MortalityData | None = None, progress: Progress | N
             FileCheck(MANIFEST, Outcome.DIFFERENT, "It does not state the warnings that the scenario raises.")
         )
     return Verification(scenario, data, manifest, tuple(checks), tuple(all_warnings(result)))
+
+
+def _rebuild_board(stored: StoredExport, contents: Contents, tell: Callable[[str], object]) -> str:
+    """Give `contents` the export's briefing and figures. Returns what had to be taken as stated, and why."""
+    stated, briefing = stored.board, stored.briefing(contents.result)
+    assert stated is not None
+    unknown, reasons = set(), []
+    if stated.policies and briefing.policies is None:
+        unknown |= {"policies", "cost", "bridge"}
+        reasons.append(
+            "The members' records are not in the export, so what rests on them is taken as stated."
+        )
+    if stated.since and briefing.since is None:
+        unknown |= {"since", "bridge", "targets"}
+        reasons.append("The earlier data are not in the export, so the bridge is taken as stated.")
+    as_stated = {name: getattr(stated, name) for name in unknown}
+    contents.briefing = briefing
+    contents.figures = board_figures(contents.result, briefing, lambda _, line: tell(line), **as_stated)
+    return " ".join(reasons)
 
 
 def _as_exported(result: Result, manifest: Manifest) -> Result:

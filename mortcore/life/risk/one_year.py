@@ -24,8 +24,8 @@ TRIALS = 1000
 CONFIDENCE = 0.995
 _SECONDS_BETWEEN_LINES = 0.5
 
-Progress = Callable[[int, int], object]
-"""Told how many trials are done, and how many there are."""
+Progress = Callable[[float, str], object]
+"""Told now and then the share of the trials that is done, and a line that gives the time left."""
 
 
 @dataclass(frozen=True)
@@ -107,22 +107,6 @@ def time_phrase(seconds: float) -> str:
     return f"about {counted(round(seconds / 60), 'minute')}"
 
 
-def trials_told(tell: Callable[[str], object]) -> Progress:
-    """Progress that now and then gives `tell` a line such as 'trial 200 of 1,000, about 20 seconds left'."""
-    start = last_told = time.monotonic()
-
-    def progress(done: int, count: int) -> None:
-        nonlocal start, last_told
-        now = time.monotonic()
-        if not done:
-            start = now
-        elif now - last_told > _SECONDS_BETWEEN_LINES:
-            last_told = now
-            tell(f"trial {done:,} of {count:,}, {time_phrase((now - start) * (count - done) / done)} left")
-
-    return progress
-
-
 def trial_assumptions(valuer: Valuer) -> tuple[str, ...]:
     """What the trials hold fixed and leave out, in sentences."""
     result, notes = valuer.result, []
@@ -161,9 +145,11 @@ def _refits(result: Result, trials: int, progress: Progress | None) -> Floats:
     """(trial, sex, age, step) all-cause rates."""
     next_year = NextYear(result, trials)
     totals = np.empty((trials, *result.central.sum(axis=1).shape))
+    start = last_told = time.monotonic()
     for trial, deaths in enumerate(next_year.deaths()):
-        if progress:
-            progress(trial, trials)
+        if progress and trial and (now := time.monotonic()) - last_told >= _SECONDS_BETWEEN_LINES:
+            last_told, left = now, time_phrase((now - start) * (trials - trial) / trial)
+            progress(trial / trials, f"One-year risk: trial {trial:,} of {trials:,}, {left} left")
         try:
             totals[trial] = next_year.revised(deaths)
         except MortcoreError as error:

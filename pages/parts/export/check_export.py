@@ -6,10 +6,10 @@ from typing import IO
 import streamlit as st
 
 from mortcore.errors import MortcoreError
-from mortcore.export.bundle import DataLeftOut
 from mortcore.export.checking.outcome import FileCheck, Outcome
 from mortcore.export.checking.verify import Verification, verify
 from mortcore.export.inputs import SCENARIO
+from mortcore.export.stored import DataLeftOut
 from pages.parts import state
 from pages.parts.text import plain
 

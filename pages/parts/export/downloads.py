@@ -1,8 +1,8 @@
 """The Export page's downloads. A file is built when its button is pressed, and not before."""
 
-import io
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,7 +10,7 @@ import streamlit as st
 
 from mortcore.errors import MortcoreError
 from mortcore.export.board.briefing import Briefing
-from mortcore.export.bundle import write_zip
+from mortcore.export.bundle import zip_bytes
 from mortcore.export.contents import DOCUMENTS, Contents
 from mortcore.export.extras import DEFAULT_EXTRAS, EXTRAS
 from mortcore.export.grids import grids
@@ -86,7 +86,7 @@ def _briefing(result: Result) -> Briefing:
         st.error(plain(f"The one-year risk is left out. {error}"))
         one_year = False
 
-    start, with_members = saved_work.basis(), policies is not None and members.for_export() is not None
+    start, with_members = saved_work.basis(), policies is not None and members.may_be_exported()
     revision = f"Revision {start.number}" if start and saved_work.status().saved else ""
     said = [
         f"It names this work as {revision.lower()}." if revision else "Save first, for it to name a revision."
@@ -125,13 +125,13 @@ def _zip(result: Result, briefing: Briefing) -> None:
             False,
             help="Writes the results as 0,5;1,2 for spreadsheets set to most European languages.",
         )
-        contents = Contents(result, european, with_data, briefing)
+        contents = Contents(result, extras, european, with_data, briefing)
         st.caption("Unzipped, it is computed again by:")
-        st.code(command(contents, extras), language=None, wrap_lines=True)
+        st.code(command(contents), language=None, wrap_lines=True)
     with top:
         _button(
             "Download the zip",
-            partial(_zipped, contents, extras),
+            partial(zip_bytes, contents),
             f"{_file_stem(result.scenario.name)}.zip",
             help="It takes a few seconds, or a minute with the paths.",
         )
@@ -139,7 +139,7 @@ def _zip(result: Result, briefing: Briefing) -> None:
             remedy = "To leave them out, untick *The data* under *What goes in*."
             st.warning(f"{bullets(warnings)}\n\n{remedy}", icon=":material/gavel:")
     with st.expander("One of its files"):
-        files = {file.name: file for file in contents.files(set(extras) - DOCUMENTS)}
+        files = {file.name: file for file in replace(contents, extras=set(extras) - DOCUMENTS).files()}
         name = widgets.remembered(st.selectbox, "File", "export:file", "rates.csv", options=list(files))
         st.caption(plain(files[name].description))
         _button("Download", files[name].content, name)
@@ -171,14 +171,6 @@ def _refusal(result: Result, name: str) -> str:
 def _size(result: Result, name: str) -> str:
     size = expected_bytes(result, name)
     return f" (about {max(float(f'{size / 1e6:.2g}'), 1):,.0f} MB)" if size else ""
-
-
-def _zipped(contents: Contents, extras: Sequence[str]) -> bytes:
-    buffer = io.BytesIO()
-    write_zip(
-        contents.result, buffer, extras, contents.european, contents.with_data, briefing=contents.briefing
-    )
-    return buffer.getvalue()
 
 
 def _file_stem(name: str) -> str:

@@ -4,10 +4,7 @@ from mortcore.errors import DataError, MortcoreError
 from mortcore.life.valuation.files.policy_file import policy_csv, read_policies
 from mortcore.life.valuation.policies import Policies
 from pages.parts import state
-from pages.parts.valuation.held_files import (
-    HeldFile,
-    held,
-)
+from pages.parts.valuation.held_files import HeldFile, held
 
 KIND = "policies"
 EXPORT_CONSENT = f"share_{KIND}"
@@ -34,11 +31,9 @@ def attachment() -> bytes | None:
     return None if (policies := current()) is None else policy_csv(policies)
 
 
-def for_export() -> tuple[str, bytes] | None:
-    """That file with its name, if the visitor has said that exports may hold it."""
-    if state.view().get(EXPORT_CONSENT) and (content := attachment()):
-        return "policies.csv", content
-    return None
+def may_be_exported() -> bool:
+    """Whether the visitor has said that exports may hold the records."""
+    return bool(state.view().get(EXPORT_CONSENT))
 
 
 def read_held(file: HeldFile) -> Policies:

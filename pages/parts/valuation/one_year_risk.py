@@ -12,22 +12,19 @@ from mortcore.life.risk.one_year import (
     seconds_needed,
     time_phrase,
     trial_assumptions,
-    trials_told,
 )
 from mortcore.life.valuation.figures import money, percent
-from mortcore.life.valuation.policies import Policies
 from mortcore.life.valuation.summary import Valuation
 from mortcore.life.valuation.valuer import Valuer
-from mortcore.scenario.result import Result
 from pages.parts import widgets
 from pages.parts.text import bullets
 
 
-def show(result: Result, policies: Policies) -> None:
+def show(valuation: Valuation) -> None:
     """The other two views show at once. The trials run when they are asked for, and are then kept."""
-    valuation = Valuation(result, Valuer(result, policies))
+    year = valuation.result.data.years[-1] + 1
     st.markdown(
-        f"How far could the liability rise by next year? The deaths of {result.data.years[-1] + 1} are simulated, "
+        f"How far could the liability rise by next year? The deaths of {year} are simulated, "
         f"the model is fitted again and the policies are revalued, {TRIALS:,} times."
     )
     seconds, place, risk = seconds_needed(valuation.valuer, TRIALS), st.empty(), None
@@ -51,15 +48,8 @@ def show(result: Result, policies: Policies) -> None:
 
 def with_progress(valuer: Valuer) -> OneYearRisk:
     """The one-year risk, with a bar and the time left while its trials run."""
-    place, share = st.empty(), 0.0
-    tell = trials_told(lambda line: place.progress(share, f"One-year risk: {line}"))
-
-    def progress(done: int, count: int) -> None:
-        nonlocal share
-        share = done / count
-        tell(done, count)
-
+    place = st.empty()
     with st.spinner("Refitting and revaluing. Any other change stops it."):
-        risk = one_year_risk(valuer, TRIALS, progress)
+        risk = one_year_risk(valuer, TRIALS, place.progress)
     place.empty()
     return risk

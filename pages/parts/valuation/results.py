@@ -40,7 +40,7 @@ def show(result: Result) -> None:
             "Benchmark": partial(benchmark.show, valuation),
             "Experience": partial(experience.show, result),
             "Bridge": partial(bridge.show, result, policies),
-            "One-year risk": partial(one_year_risk.show, result, policies),
+            "One-year risk": partial(one_year_risk.show, valuation),
         },
     )
     with st.container():

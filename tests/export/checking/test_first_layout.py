@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import mortcore as mc
-from mortcore.export.bundle import read_bundle
 from mortcore.export.checking.outcome import Outcome
 from mortcore.export.checking.verify import verify
+from mortcore.export.stored import open_export
 from tests.export.checking.zips import faults, unzipped, with_cell, with_new_checksums
 
 FROZEN = Path(__file__).parents[1] / "frozen"
@@ -37,7 +37,8 @@ def test_it_passes_and_names_only_what_rests_on_a_life_table(path):
 
 def test_a_correction_gives_its_reason_and_its_size():
     stated = pd.read_csv(io.BytesIO(unzipped(PLAIN)["life_expectancy.csv"])).query("age == 0")
-    result = mc.run(*read_bundle(PLAIN))
+    with open_export(PLAIN) as stored:
+        result = mc.run(stored.scenario, stored.data())
     today = [years for sex in ("female", "male") for years in result.life_expectancy(sex).central]
     moves = today - stated["central"]
     (check,) = (file for file in verify(PLAIN).files if file.name == "life_expectancy.csv")

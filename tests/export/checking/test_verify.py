@@ -7,16 +7,16 @@ import pytest
 import mortcore as mc
 from mortcore.cli import main
 from mortcore.data.terms import PUBLISHED
-from mortcore.export.bundle import write_zip
+from mortcore.export.bundle import zip_bytes
 from mortcore.export.checking.verify import Outcome, verify
+from mortcore.export.contents import Contents
 from mortcore.export.extras import DEFAULT_EXTRAS
 from tests.export.checking.zips import faults, unzipped, with_cell, with_new_checksums, zipped
 from tests.made_up import from_rates, trending_rates
 
 
 def exported(result, *options):
-    write_zip(result, buffer := io.BytesIO(), *options)
-    return unzipped(buffer)
+    return unzipped(io.BytesIO(zip_bytes(Contents(result, *options))))
 
 
 @pytest.fixture(scope="module")
@@ -145,6 +145,8 @@ def test_small_counts_are_warned_of_and_can_be_left_out_and_still_checked(made, 
     data = from_rates(trending_rates(years=8), exposure=20_000, seed=0, terms=(PUBLISHED["CDC WONDER"],))
     result, small = made(data), int(((data.deaths > 0) & (data.deaths <= 9)).sum())
     assert f"tidy.csv holds {small:,} such counts" in mc.write_export(result, tmp_path / "with.zip", ())[-1]
+    (once,) = mc.write_export(result, tmp_path / "bridged.zip", ["report"], since=result)
+    assert (once.count("terms forbid"), once.count("such counts"), "earlier_tidy.csv" in once) == (1, 2, True)
     path = tmp_path / "without.zip"
     assert mc.write_export(result, path, ["report"], with_data=False) == []
     assert "tidy.csv" not in unzipped(path)

@@ -30,7 +30,7 @@ def test_a_trial_is_what_a_user_would_get_from_one_more_year_of_data():
     np.testing.assert_allclose(revised[..., 0], earlier.central.sum(axis=1)[..., 0])
 
 
-def test_a_random_walk_gives_the_risk_that_can_be_worked_out_by_hand():
+def test_a_random_walk_gives_the_risk_that_can_be_worked_out_by_hand(monkeypatch):
     """A shock moves the level by itself and the drift by an 18th of itself, as the drift spans 18 changes."""
     data = SMALL.all_causes().select(sexes=["male"])
     result = outcome(data)
@@ -44,9 +44,11 @@ def test_a_random_walk_gives_the_risk_that_can_be_worked_out_by_hand():
     expected = [valuer.total({"male": tables.projected(central * np.exp(draw * shock))}) for draw in draws]
 
     told = []
+    monkeypatch.setattr("mortcore.life.risk.one_year._SECONDS_BETWEEN_LINES", 0)
     risk = one_year_risk(valuer, 40, lambda *progress: told.append(progress))
     np.testing.assert_allclose(risk.values, expected, atol=0.03 * np.std(expected))
-    assert (risk.year, told[0], told[-1]) == (2018, (0, 40), (39, 40))
+    assert (risk.year, told[0][0], told[-1][0]) == (2018, 1 / 40, 39 / 40)
+    assert told[-1][1] == "One-year risk: trial 39 of 40, about 5 seconds left"
     assert seconds_needed(valuer, 40) == 0 < seconds_needed(valuer, 1000)
 
 

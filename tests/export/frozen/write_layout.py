@@ -1,4 +1,4 @@
-"""How layout-2.zip was made: python -m tests.export.frozen.write_layout_2"""
+"""Freezes a sample of the present layout: python -m tests.export.frozen.write_layout"""
 
 import datetime
 from importlib.metadata import version
@@ -6,6 +6,8 @@ from pathlib import Path
 from unittest.mock import patch
 
 import mortcore as mc
+from mortcore.basis.published import BASES, published
+from mortcore.export.contents import Contents
 from mortcore.scenario.editing.record import approve
 from tests.made_up import from_rates, trending_rates
 
@@ -14,16 +16,20 @@ MEMBERS = b"date of birth,sex,pension\n1941-03-17,F,12345\n1936-11-25,M,6789\n"
 
 
 def main():
+    path = Path(__file__).with_name(f"layout-{Contents.layout}.zip")
+    assert not path.exists(), "A frozen sample is never written again."
     rates = trending_rates((0.02, 0.01), starts=STARTS, years=10, shocks=0.01)
     data = from_rates(rates, starts=STARTS, seed=0, caveat="Made up for a test.")
     target = {"kind": "improvement", "cause": "A", "rate": 0.03, "duration": 8, "rationale": "Illustration"}
-    usual = {"name": "Layout 2", "horizon": 3, "paths": 40}
+    security, society = map(published, BASES)
+    long_term = [*society.judgements(data, {}), *security.judgements(data, {"B": "Cancer"})]
+    usual = {"name": f"Layout {Contents.layout}", "horizon": 3, "paths": 40}
     earlier = mc.run(mc.Scenario.checked(usual | {"judgements": [target]}), data.select(years=(2000, 2008)))
     scenario = mc.Scenario.checked(
         usual
         | {
             "model": "recommended",
-            "judgements": [target | {"rate": 0.02}, {"kind": "long_term", "cause": "B", "rate": 0.015}],
+            "judgements": [*long_term, target | {"rate": 0.02}],
             "valuation": {"interest": 0.04, "benchmarks": {"total": {"first_age": 0, "rates": ["0.01"]}}},
         }
     )
@@ -36,7 +42,7 @@ def main():
     ):
         mc.write_export(
             mc.run(approved, data),
-            Path(__file__).with_name("layout-2.zip"),
+            path,
             ["report"],
             revision="Revision 2",
             since=earlier,

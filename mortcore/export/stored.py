@@ -1,0 +1,99 @@
+"""What an exported zip was computed from. Whether it was altered since is for `checking` to say."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import cached_property
+
+from mortcore.data.limits import FILE_BYTES
+from mortcore.data.mortality_data import MortalityData
+from mortcore.data.reading import read
+from mortcore.errors import DataError, MortcoreError
+from mortcore.export.archive import Archive, Zip, open_archive
+from mortcore.export.board.briefing import BOARD, EARLIER_SCENARIO, EARLIER_TIDY, POLICIES, Briefing
+from mortcore.export.board.figures import Board
+from mortcore.export.inputs import SCENARIO, TIDY, bare
+from mortcore.export.manifest import LARGEST_MANIFEST, MANIFEST, Manifest
+from mortcore.life.valuation.files.policy_file import read_policies
+from mortcore.scenario.document import Scenario
+from mortcore.scenario.engine import prepare, project
+from mortcore.scenario.result import Result
+
+
+class DataLeftOut(DataError):
+    """The export was written without its data, and none were given."""
+
+
+class StoredExport:
+    """An open zip, with its manifest and its scenario."""
+
+    def __init__(self, archive: Archive) -> None:
+        self.archive = archive
+        self.manifest = Manifest.from_bytes(archive.read(MANIFEST, LARGEST_MANIFEST))
+        scenario = Scenario.from_json(archive.read(SCENARIO, LARGEST_MANIFEST))
+        self.scenario = bare(scenario).changed(data_fingerprint=scenario.data_fingerprint)
+
+    def data(self, given: MortalityData | None = None) -> MortalityData:
+        """Its own data; or those `given`, which must be the same. Either take the manifest's labels."""
+        manifest = self.manifest
+        origin = ", from ".join(filter(None, (manifest.population, manifest.source))) or "not named"
+        if given is None and not manifest.with_data:
+            raise DataLeftOut(
+                f"This export was written without its data, which were {origin}. "
+                "Give those files too: with --data on the command line, or on the Data page."
+            )
+        if given is not None and prepare(self.scenario, given).fingerprint != manifest.data_fingerprint:
+            raise DataError(
+                f"These are not the data that the export was made from, which were {origin}. "
+                "Give the same files, in the publisher's same release and with the same reading options."
+            )
+        return replace(
+            given or read(self._file(TIDY)),
+            population=manifest.population,
+            source=manifest.source,
+            notes=manifest.data_notes,
+            terms=manifest.terms,
+        )
+
+    @cached_property
+    def board(self) -> Board | None:
+        """The board's figures as the export states them, if it has any."""
+        if BOARD not in self.archive.members:
+            return None
+        return Board.from_bytes(self.archive.read(BOARD, LARGEST_MANIFEST))
+
+    def briefing(self, result: Result) -> Briefing:
+        """What its board's page rested on, as far as the zip holds that. `result` is the export's own."""
+        if self.board is None:
+            return Briefing()
+        policies = read_policies(self._file(POLICIES)) if POLICIES in self.archive.members else None
+        return Briefing(
+            self.board.revision,
+            self._earlier(result),
+            policies,
+            policies is not None,
+            self.board.one_year_risk,
+        )
+
+    def _earlier(self, current: Result) -> Result | None:
+        """The start of the bridge, on its own data or else on the current ones if they hold the same figures."""
+        if EARLIER_SCENARIO not in self.archive.members:
+            return None
+        scenario = Scenario.from_json(self.archive.read(EARLIER_SCENARIO, LARGEST_MANIFEST))
+        if self.manifest.with_data and EARLIER_TIDY in self.archive.members:
+            # The zip records one set of terms of use, so those are taken to cover the earlier data too.
+            return project(scenario, replace(read(self._file(EARLIER_TIDY)), terms=self.manifest.terms))
+        with suppress(MortcoreError):
+            if (earlier := project(scenario, current.loaded)).data.fingerprint == scenario.data_fingerprint:
+                return earlier
+        return None
+
+    def _file(self, name: str) -> tuple[str, bytes]:
+        return name, self.archive.read(name, FILE_BYTES)
+
+
+@contextmanager
+def open_export(file: Zip) -> Iterator[StoredExport]:
+    """The export in a zip, which stays open meanwhile."""
+    with open_archive(file) as archive:
+        yield StoredExport(archive)
