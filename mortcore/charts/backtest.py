@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from mortcore.backtest.scores import Backtest
 from mortcore.charts import theme
-from mortcore.charts.theme import Trace, figure, literal, tint
+from mortcore.charts.theme import Trace, figure, line, literal, tint
 from mortcore.phrases import SEX_PLURAL, at_age
 
 _PERCENT = {"range": [0, 1.02], "tickformat": ".0%"}
@@ -20,7 +20,7 @@ def past_forecasts(backtest: Backtest, label: str, sex: str, cause: str | None, 
     """
     rows, history = backtest.forecasts(label, sex, cause), backtest.history(sex, cause)
     colour = _colour(backtest, label)
-    line = {"mode": "lines", "hovertemplate": "%{y:,.0f}" if cause else "%{y:.2f}"}
+    digits = ",.0f" if cause else ".2f"
     fan = rows[rows.origin == shaded]
     traces: list[Trace] = [
         {
@@ -37,11 +37,9 @@ def past_forecasts(backtest: Backtest, label: str, sex: str, cause: str | None, 
     for origin, run in rows.groupby("origin"):
         bold = origin == shaded
         style = {"color": colour if bold else tint(colour, 0.55), "width": 2.5 if bold else 1.2}
-        named = {"name": f"Forecast from {origin}", "showlegend": bold, "line": style}
-        mode = {"mode": "lines" if len(run) > 1 else "markers"}
-        traces.append(line | named | mode | {"x": list(run.year), "y": list(run.central)})
-    past = {"x": list(history.index), "y": history.to_numpy(), "name": "What happened"}
-    traces.append(line | past | {"line": theme.HISTORY_LINE | {"width": 3}})
+        shown = {"showlegend": bold, "mode": "lines" if len(run) > 1 else "markers"}
+        traces.append(line(run.year, run.central, f"Forecast from {origin}", style, digits) | shown)
+    traces.append(line(history.index, history, "What happened", theme.HISTORY_LINE | {"width": 3}, digits))
     missed = fan[~fan.held]
     marker = {"color": theme.DIVERGING[-1][1], "symbol": "x", "size": 8}
     outside = {"x": list(missed.year), "y": list(missed.observed), "name": "Outside that fan"}
@@ -96,8 +94,7 @@ def horizon_chart(backtest: Backtest, score: str, title: str, unit: str) -> go.F
 
 
 def _colour(backtest: Backtest, label: str) -> str:
-    colours = (theme.SCENARIO, *theme.PALETTE)
-    return colours[backtest.labels.index(label) % len(colours)]
+    return theme.series_colour(backtest.labels.index(label))
 
 
 def _line(backtest: Backtest, label: str) -> Trace:

@@ -5,38 +5,24 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from mortcore.charts import theme
-from mortcore.charts.theme import figure, literal
+from mortcore.charts.theme import figure, line, literal
 from mortcore.models.base import Diagnostic, Fit
 from mortcore.phrases import SEX_PLURAL
 from mortcore.scenario.model_comparison import residual_table
 
 
-def diagnostic_chart(
-    diagnostic: Diagnostic, colours: dict[str, str] | None = None, height: int = 420
-) -> go.Figure:
+def diagnostic_chart(diagnostic: Diagnostic, colours: dict[str, str] | None = None) -> go.Figure:
     """A `lines` or `map` diagnostic. `colours` gives the columns that are causes their own."""
     table = diagnostic.table
     if diagnostic.kind == "map":
-        return heat_map(table, diagnostic.title, diagnostic.unit, height)
+        return heat_map(table, diagnostic.title, diagnostic.unit)
     colours = theme.colours_of([str(name) for name in table.columns]) | (colours or {})
     traces = [
-        {
-            "x": _labels(table.index),
-            "y": table[name].to_numpy(),
-            "name": literal(str(name)),
-            "mode": "lines",
-            "line": {"color": colours[str(name)]},
-        }
-        for name in table.columns
+        line(_labels(table.index), column, str(name), {"color": colours[str(name)]}, ".4~r")
+        for name, column in table.items()
     ]
-    return figure(
-        traces,
-        diagnostic.title,
-        str(table.index.name or ""),
-        diagnostic.unit,
-        height,
-        xaxis=_axis(table.index),
-    )
+    x = str(table.index.name or "")
+    return figure(traces, diagnostic.title, x, diagnostic.unit, 420, xaxis=_axis(table.index))
 
 
 def heat_map(

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from mortcore.charts import theme
 from mortcore.charts.fans import fan_traces, needs_log_axis
 from mortcore.charts.theme import Outline, Trace, figure, literal, outline, tint
+from mortcore.charts.waterfall import waterfall_chart
 from mortcore.data.mortality_data import ALL_CAUSES
 from mortcore.measures.ages import band_phrase
 from mortcore.phrases import SEX_PLURAL, at_age, listed
@@ -21,7 +22,6 @@ from mortcore.scenario.result import Result
 from mortcore.scenario.small_counts import shown_history
 
 IMPROVEMENT_UNIT = "Improvement (% a year; negative when mortality rises)"
-_GAIN, _LOSS = theme.SCENARIO, theme.PALETTE[0]
 _ROWS_DOWN = {"autorange": "reversed", "type": "category", "showgrid": False}
 
 
@@ -38,19 +38,19 @@ def judgement_fan(result: Result, judgement: Judgement, sex: str, height: int = 
     shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 0}, "layer": "below"}
     shade |= {"x0": first - 1, "x1": min(last, result.years[-1]), "fillcolor": tint(theme.NEUTRAL, 0.09)}
     runaway = needs_log_axis(fan)
-    what = causes_label(judgement) if judgement.causes else ALL_CAUSES
     return outline(
         fan_traces(fan, shown_history(result, sex, cause, ages), colour, theme.PER_100K, ",.4~f"),
-        f"{what}: death rate, {SEX_PLURAL[sex]}, {band_phrase(ages)}",
+        f"Death rate, {SEX_PLURAL[sex]}",
         y="Per 100,000 (log scale)" if runaway else "Per 100,000 a year",
         height=height,
         hovermode="x unified",
+        dragmode=False,  # on a phone, a swipe must scroll the page and not zoom the chart
         shapes=[shade] if first <= result.years[-1] else [],
         yaxis={"type": "log" if runaway else "linear"},
     )
 
 
-def standing_chart(standing: Standing) -> Outline:
+def standing_chart(standing: Standing) -> go.Figure:
     """The judgement's trend among the past trends of the same length, and the model's."""
     length, past = standing.past_length, standing.past
     dots = {
@@ -75,7 +75,7 @@ def standing_chart(standing: Standing) -> Outline:
         if not math.isnan(rate)
     ]
     common = {"mode": "markers", "hovertemplate": "%{text}: %{x:.1f}% a year<extra></extra>"}
-    return outline(
+    return figure(
         [trace | common for trace in (dots, *marks)],
         "Its pace against the past",
         x=IMPROVEMENT_UNIT,
@@ -95,7 +95,7 @@ def timeline(result: Result, overlaps: Sequence[Overlap]) -> go.Figure:
         return {
             "type": "bar",
             "orientation": "h",
-            "y": [_label(number, numbered[number]) for number in numbers],
+            "y": [literal(_label(number, numbered[number])) for number in numbers],
             "base": [first - 0.5 for first, _ in years],
             "x": [last - first + 1 for first, last in years],
             "hovertext": [literal(text) for text in texts],
@@ -123,27 +123,12 @@ def timeline(result: Result, overlaps: Sequence[Overlap]) -> go.Figure:
 def effects_chart(result: Result, effects: pd.Series, sex: str, age: int) -> go.Figure:
     """From the baseline's life expectancy to the scenario's, a judgement at a time."""
     numbered = _enabled(result)
-    steps = effects[list(numbered)].fillna(0).tolist()
-    trace = {
-        "type": "waterfall",
-        "orientation": "h",
-        "y": [*(_label(number, judgement) for number, judgement in numbered.items()), "All together"],
-        "x": [*steps, 0],
-        "measure": [*["relative"] * len(steps), "total"],
-        "text": [f"{step:+z.2f}" for step in (*steps, sum(steps))],
-        "textposition": "auto",
-        "hoverinfo": "y+text",
-        "connector": {"line": {"color": theme.NEUTRAL, "width": 1}},
-        "increasing": {"marker": {"color": _GAIN}},
-        "decreasing": {"marker": {"color": _LOSS}},
-        "totals": {"marker": {"color": theme.NEUTRAL}},
-    }
-    return figure(
-        [trace],
+    return waterfall_chart(
+        [_label(number, judgement) for number, judgement in numbered.items()],
+        effects[list(numbered)].fillna(0).tolist(),
         f"Effect on life expectancy {at_age(age)} in {result.years[-1]}, {SEX_PLURAL[sex]}",
-        x="Years gained over the baseline",
-        height=_height(len(numbered)),
-        yaxis=_ROWS_DOWN,
+        "Years gained over the baseline",
+        ".2f",
     )
 
 
@@ -185,7 +170,7 @@ def tornado(table: pd.DataFrame, sex: str, age: int, year: int) -> go.Figure:
             "cliponaxis": False,
             "hovertemplate": "%{y}: %{x:+.3f} years",
         }
-        for column, colour in (("slower", _LOSS), ("faster", _GAIN))
+        for column, colour in (("slower", theme.LOSS), ("faster", theme.GAIN))
     ]
     return figure(
         traces,
@@ -202,7 +187,7 @@ def _enabled(result: Result) -> dict[int, Judgement]:
 
 
 def _label(number: int, judgement: Judgement) -> str:
-    return literal(f"{number}. {judgement.title}: {causes_label(judgement)}")
+    return f"{number}. {judgement.title}: {causes_label(judgement)}"
 
 
 def _colour(result: Result, judgement: Judgement) -> str:

@@ -7,44 +7,20 @@ import plotly.graph_objects as go
 
 from mortcore.charts import theme
 from mortcore.charts.theme import Trace, figure, literal
+from mortcore.charts.waterfall import waterfall_chart
 from mortcore.life.contributions import Contributions
 from mortcore.phrases import SEX_PLURAL, at_age
 
 MONTHS = 12
 _MOST_BARS = 14
-_GAIN, _LOSS = theme.DIVERGING[0][1], theme.DIVERGING[-1][1]
 
 
 def waterfall(parts: Contributions, sex: str) -> go.Figure:
     """Each cause's months of life expectancy, stepping to the whole change."""
     months = _largest(parts.years).sum(axis=1).sort_values(ascending=False, kind="stable") * MONTHS
-    values = [*months, months.sum()]
-    names = [*map(literal, months.index), "<b>Whole change</b>"]
-    trace = {
-        "type": "waterfall",
-        "orientation": "h",
-        "y": list(range(len(names))),
-        "x": values,
-        "measure": ["relative"] * len(months) + ["total"],
-        "text": [f"{value:+z.1f}" if max(map(abs, values)) >= 1 else f"{value:+z.2f}" for value in values],
-        "textposition": "outside",
-        "cliponaxis": False,
-        "increasing": {"marker": {"color": _GAIN}},
-        "decreasing": {"marker": {"color": _LOSS}},
-        "totals": {"marker": {"color": theme.NEUTRAL}},
-        "connector": {"line": {"color": theme.NEUTRAL, "width": 1}},
-        "hoverinfo": "skip",
-    }
-    reach = [0, *months.cumsum()]
-    room = 0.12 * (max(reach) - min(reach)) or 1
-    return figure(
-        [trace],
-        f"Change in life expectancy {at_age(parts.age)} by cause, {SEX_PLURAL[sex]}",
-        "Months gained",
-        height=470,
-        xaxis={"range": [min(reach) - room, max(reach) + room]},
-        yaxis=_named_rows(names),
-    )
+    title = f"Change in life expectancy {at_age(parts.age)} by cause, {SEX_PLURAL[sex]}"
+    pattern = ".1f" if max(months.abs().max(), abs(months.sum())) >= 1 else ".2f"
+    return waterfall_chart(list(months.index), months.tolist(), title, "Months gained", pattern)
 
 
 def contributions_by_age(parts: Contributions, colours: Mapping[str, str]) -> go.Figure:
@@ -128,19 +104,8 @@ def cause_bars(
         height=420,
         showlegend=True,
         xaxis={"tickformat": ".0%" if "%" in form else None, "range": [0, reach]},
-        yaxis=_named_rows([literal(cause) for cause in shown.index]),
+        yaxis=theme.named_rows([literal(cause) for cause in shown.index]),
     )
-
-
-def _named_rows(names: list[str]) -> Trace:
-    """Rows by position, so that a cause named like a number or a date stays a name."""
-    return {
-        "tickvals": list(range(len(names))),
-        "ticktext": names,
-        "range": [len(names) - 0.5, -0.5],
-        "showgrid": False,
-        "zeroline": False,
-    }
 
 
 def _largest(years: pd.DataFrame) -> pd.DataFrame:

@@ -1,14 +1,12 @@
 """Life expectancy with its far percentiles, survival, and rates by single age."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from mortcore.charts import theme
 from mortcore.charts.fans import fan_traces
-from mortcore.charts.theme import Trace, figure, literal
+from mortcore.charts.theme import Trace, figure, line
 from mortcore.data.mortality_data import ALL_CAUSES
 from mortcore.life.cause_rates import cause_rates
 from mortcore.life.lifetimes import Lifetime
@@ -19,6 +17,7 @@ from mortcore.scenario.trends import cause_shares
 
 FAR_PERCENTILES = (0.5, 99.5)
 _MOST_CAUSES = 12
+_BOLD = {"color": theme.SCENARIO, "width": 3.5}
 
 
 def expectancy_fan(fan: Fan, title: str, history: pd.Series | None = None, x: str = "") -> go.Figure:
@@ -48,45 +47,25 @@ def survival_chart(life: Lifetime, reference: Lifetime, reference_name: str, tit
     """The share still alive at each age, beside that of a `reference` life."""
     curves = life.survival()
     changed = not curves["baseline"].equals(curves["central"])
-    lines = {reference_name: (reference.survival()["central"], theme.HISTORY_LINE)}
+    traces = [line(life.ages, reference.survival()["central"], reference_name, theme.HISTORY_LINE, ".1%")]
     if changed:
-        lines["Baseline"] = (curves["baseline"], theme.BASELINE_LINE)
-    lines["Scenario" if changed else "Baseline"] = (
-        curves["central"],
-        {"color": theme.SCENARIO, "width": 3.5},
-    )
-    traces = [
-        {
-            "x": life.ages,
-            "y": curve.to_numpy(),
-            "name": name,
-            "line": line,
-            "mode": "lines",
-            "hovertemplate": "%{y:.1%}",
-        }
-        for name, (curve, line) in lines.items()
-    ]
+        traces.append(line(life.ages, curves["baseline"], "Baseline", theme.BASELINE_LINE, ".1%"))
+    traces.append(line(life.ages, curves["central"], "Scenario" if changed else "Baseline", _BOLD, ".1%"))
     return figure(traces, title, "Age", "Still alive", hovermode="x unified", yaxis={"tickformat": ".0%"})
 
 
 def single_age_chart(result: Result, sex: str, year: int) -> go.Figure:
     """One year's central rates by single age for the largest causes, over the age groups that they come from."""
-    layout, rates = result.life_tables(sex).split.layout, cause_rates(result, sex)
-    step = result.years.index(year)
+    layout, step = result.life_tables(sex).split.layout, result.years.index(year)
+    rates = cause_rates(result, sex)[..., step] * theme.PER_100K
     causes = list(cause_shares(result, sex).index[:_MOST_CAUSES]) if len(result.data.causes) > 1 else []
-    colours: Mapping[str, str] = theme.cause_colours(result)
-    line = {"x": layout.ages, "mode": "lines", "hovertemplate": "%{y:,.4~r}"}
-    traces: list[Trace] = [
-        line
-        | {
-            "y": rates[result.data.cause_index(cause), :, step] * theme.PER_100K,
-            "name": literal(cause),
-            "line": {"color": colours[cause], "width": 1.5},
-        }
+    by_cause, colours = dict(zip(result.data.causes, rates, strict=True)), theme.cause_colours(result)
+    traces = [
+        line(layout.ages, by_cause[cause], cause, {"color": colours[cause], "width": 1.5}, ",.4~r")
         for cause in causes
     ]
-    total = rates[..., step].sum(axis=0) * theme.PER_100K
-    traces.append(line | {"y": total, "name": ALL_CAUSES, "line": {"color": theme.SCENARIO, "width": 3.5}})
+    total = rates.sum(axis=0)
+    traces.append(line(layout.ages, total, ALL_CAUSES, _BOLD, ",.4~r"))
     traces.append(
         {
             "x": [group.middle - 0.5 for group in result.data.ages],
@@ -115,12 +94,8 @@ def single_age_chart(result: Result, sex: str, year: int) -> go.Figure:
 
 def _with_far_percentiles(fan: Fan, history: pd.Series | None) -> list[Trace]:
     far = [
-        {
-            "x": list(fan.years),
-            "y": fan.percentile(level),
-            "name": "99%",
-            "mode": "lines",
-            "line": {"color": theme.SCENARIO, "width": 1, "dash": "dot"},
+        line(fan.years, fan.percentile(level), "99%", {"color": theme.SCENARIO, "width": 1, "dash": "dot"})
+        | {
             "legendgroup": "far",
             "legendrank": 2001,
             "showlegend": level == FAR_PERCENTILES[0],

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from mortcore.charts import theme
 from mortcore.charts.diagnostics import heat_map
-from mortcore.charts.fans import dashes, needs_log_axis
+from mortcore.charts.fans import compared_lines, needs_log_axis
 from mortcore.charts.theme import Trace, figure, literal
 from mortcore.measures.ages import Band, band_phrase
 from mortcore.models.registry import model_class
@@ -34,7 +34,7 @@ def rate_overlay(results: Mapping[str, Result], sex: str, cause: str, ages: Band
     history = shown_history(next(iter(results.values())), sex, cause, ages)
     title = f"{cause}: death rate, {SEX_PLURAL[sex]}, {band_phrase(ages)}"
     runaway = any(map(needs_log_axis, fans.values()))
-    unit = theme.RATE_UNIT + " (log scale)" * runaway
+    unit = f"{theme.RATE_UNIT} (log scale)" if runaway else theme.RATE_UNIT
     return _overlay(fans, history, title, unit, theme.PER_100K, ",.4~r").update_yaxes(
         type="log" if runaway else "linear"
     )
@@ -44,31 +44,20 @@ def _overlay(
     fans: Mapping[str, Fan], history: pd.Series, title: str, unit: str, scale: float, digits: str
 ) -> go.Figure:
     """Central paths, with each one's last 95% range as a bar to the right: overlapping fans cannot be read."""
-    line = {"mode": "lines", "hovertemplate": f"%{{y:{digits}}}"}
-    past = {
-        "x": list(history.index),
-        "y": history.to_numpy() * scale,
-        "name": "History",
-        "line": theme.HISTORY_LINE,
-    }
-    traces: list[Trace] = [line | past]
-    end = max(fan.years[-1] for fan in fans.values())
+    paths = {model_class(name).title: pd.Series(fan.central * scale, fan.years) for name, fan in fans.items()}
+    past, *lines = compared_lines(history * scale, paths, digits)
+    traces, end = [past], max(fan.years[-1] for fan in fans.values())
     gap = (end - history.index[0]) / 70
-    colours = (theme.SCENARIO, *theme.PALETTE, theme.NEUTRAL)
-    dash = dashes([fan.central[-1] for fan in fans.values()])
-    for place, (name, fan) in enumerate(fans.items()):
-        style = {"color": colours[place % len(colours)], "width": 2.5, "dash": dash[place]}
-        label = {"name": literal(model_class(name).title), "legendgroup": name}
-        traces.append(line | label | {"x": fan.years, "y": fan.central * scale, "line": style})
+    for place, (central, fan) in enumerate(zip(lines, fans.values(), strict=True)):
         bar = {
             "x": [end + gap * (place + 1)] * 2,
             "y": [fan.percentile(level)[-1] * scale for level in (2.5, 97.5)],
             "mode": "lines",
-            "line": {"color": style["color"], "width": 4},
+            "line": {"color": theme.series_colour(place), "width": 4},
             "showlegend": False,
             "hoverinfo": "skip",
         }
-        traces.append(label | bar)
+        traces += [trace | {"legendgroup": central["name"]} for trace in (central, bar)]
     layout: Trace = {"hovermode": "x unified", "hoverlabel": {"namelength": -1}}
     # The bars stand past the last year, where a tick would give them a wrong date.
     step = 5 * (1 + (end - history.index[0]) // 40)

@@ -45,13 +45,7 @@ def panel_chart(pooled: Pool, names: Sequence[str], anchors: Mapping[str, float]
         dragmode=False,
         height=200 + 46 * len(rows),
         xaxis={"showgrid": True, "ticksuffix": "%", "range": [min(shown) - room, max(shown) + room]},
-        yaxis={
-            "tickvals": list(range(len(rows) + 1)),
-            "ticktext": [*map(literal, names), "<b>Pooled</b>"],
-            "range": [len(rows) + 0.5, -0.7],
-            "showgrid": False,
-            "zeroline": False,
-        },
+        yaxis=theme.named_rows([*map(literal, names), "<b>Pooled</b>"]) | {"range": [len(rows) + 0.5, -0.7]},
     )
 
 

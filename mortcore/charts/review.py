@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from mortcore.charts import theme
 from mortcore.charts.diagnostics import heat_map
 from mortcore.charts.fans import excluded_shading
-from mortcore.charts.theme import Trace, figure, literal
+from mortcore.charts.theme import Trace, figure, line, literal
 from mortcore.data.mortality_data import ALL_CAUSES
 from mortcore.experts.observed import Observed
 from mortcore.experts.review import Review
@@ -16,8 +16,8 @@ from mortcore.measures.ages import Band, band_phrase
 from mortcore.measures.life_table import exact_ages
 from mortcore.phrases import SEX_PLURAL, at_age
 
-_SEX_DASH = {"male": "dot"}
 _LOG_AXIS = {"type": "log", "dtick": 1, "tickformat": ",~g"}
+_NO_HOVER = {"hoverinfo": "skip", "hovertemplate": None}
 _LOG_UNIT = "Per 100,000 (log scale)"
 
 
@@ -30,12 +30,12 @@ def trend_by_sex(review: Review, observed: Observed, sex: str, cause: str, band:
         rate = observed.standardised(each, cause, band) * theme.PER_100K
         traces.append(_line(rate, name, {}) | {"mode": "markers", "marker": {"color": own, "size": 5}})
         if trend := observed.trend(each, cause, band):
-            fitted, quiet = trend.fitted * theme.PER_100K, {"showlegend": False, "hoverinfo": "skip"}
+            fitted, quiet = trend.fitted * theme.PER_100K, {"showlegend": False} | _NO_HOVER
             traces.append(_line(fitted, name, {"color": own, "width": 2}) | quiet)
             if each == sex and trend.joinpoints:
                 joins = fitted[[joinpoint.year for joinpoint in trend.joinpoints]]
                 marker = {"color": own, "size": 12, "symbol": "diamond-open", "line": {"width": 2}}
-                marks = {"mode": "markers", "marker": marker, "hoverinfo": "skip"}
+                marks = {"mode": "markers", "marker": marker} | _NO_HOVER
                 traces.append(_line(joins, "Change of trend", {}) | marks)
     return figure(
         traces,
@@ -128,25 +128,15 @@ def past_life_expectancy(review: Review, age: int) -> go.Figure:
     """Observed life expectancy in each sex, at the age group's start that is nearest to `age`."""
     result = review.result
     age = min(exact_ages(result.data.ages), key=lambda start: abs(start - age))
-    series: dict[str, pd.Series] = {sex: result.expectancy_history(sex, age) for sex in result.data.sexes}
-    return figure(
-        _by_sex(series, theme.SCENARIO),
-        f"Life expectancy {at_age(age)}",
-        y="Years",
-        hovermode="x unified",
-        showlegend=True,
-    )
-
-
-def _by_sex(series: Mapping[str, pd.Series], colour: str) -> list[Trace]:
-    return [
+    traces = [
         _line(
-            values,
+            result.expectancy_history(sex, age),
             SEX_PLURAL[sex].capitalize(),
-            {"color": colour, "width": 3, "dash": _SEX_DASH.get(sex, "solid")},
+            {"color": theme.SCENARIO, "width": 3, "dash": "dot" if sex == "male" else "solid"},
         )
-        for sex, values in series.items()
+        for sex in result.data.sexes
     ]
+    return figure(traces, f"Life expectancy {at_age(age)}", y="Years", hovermode="x unified", showlegend=True)
 
 
 def _lines(table: pd.DataFrame, colours: Mapping[str, str]) -> list[Trace]:
@@ -156,12 +146,5 @@ def _lines(table: pd.DataFrame, colours: Mapping[str, str]) -> list[Trace]:
     ]
 
 
-def _line(values: pd.Series, name: str, line: Trace) -> Trace:
-    return {
-        "x": list(values.index),
-        "y": values.to_numpy(),
-        "name": literal(name),
-        "mode": "lines",
-        "line": line,
-        "yhoverformat": ",.4~r",
-    }
+def _line(values: pd.Series, name: str, style: Trace) -> Trace:
+    return line(values.index, values, name, style, ",.4~r")

@@ -7,7 +7,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
 
 from mortcore.data.mortality_data import ALL_CAUSES, REMAINDER
 from mortcore.scenario.engine import prepare
@@ -24,6 +26,7 @@ PALETTE = (
     "#d6c13a", "#1f7f8c", "#f07fd0", "#77692a", "#5fd3cf", "#9c5a73",
 )  # fmt: skip
 DIVERGING = [[0, "#2166ac"], [0.5, "#f2f2f2"], [1, "#b2182b"]]
+GAIN, LOSS = SCENARIO, PALETTE[0]
 HISTORY_LINE = {"color": NEUTRAL, "width": 2}
 BASELINE_LINE = {"color": NEUTRAL, "width": 2, "dash": "dash"}
 # Left to guess, Plotly reads the age group 1-4 as a date, and lets such labels touch.
@@ -67,6 +70,11 @@ def cause_colours(result: Result) -> dict[str, str]:
     return colours_of([data.causes[cause] for cause in largest_first])
 
 
+def series_colour(place: int) -> str:
+    """The colour of one of several scenarios or models, by its position."""
+    return SCENARIO if place == 0 else _colour(place - 1)
+
+
 def tint(colour: str, opacity: float) -> str:
     """A see-through version of a #rrggbb colour."""
     red, green, blue = bytes.fromhex(colour[1:])
@@ -76,6 +84,29 @@ def tint(colour: str, opacity: float) -> str:
 def literal(text: str) -> str:
     """Users' text as Plotly must be given it, so that it is not read as markup or as a template."""
     return html.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def line(x: Iterable[Any], y: ArrayLike, name: str, style: Trace, digits: str = ".2f") -> Trace:
+    """A line. `name` is plain text, and `digits` is the format of a value under the pointer."""
+    return {
+        "x": list(x),
+        "y": np.asarray(y),
+        "name": literal(name),
+        "mode": "lines",
+        "line": style,
+        "hovertemplate": f"%{{y:{digits}}}",
+    }
+
+
+def named_rows(names: Sequence[str]) -> Trace:
+    """An axis with these rows downwards. They go by position, so that a name like a number or a date stays a name."""
+    return {
+        "tickvals": list(range(len(names))),
+        "ticktext": list(names),
+        "range": [len(names) - 0.5, -0.5],
+        "showgrid": False,
+        "zeroline": False,
+    }
 
 
 def figure(

@@ -3,7 +3,8 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from mortcore.charts.theme import BASELINE_LINE, DIVERGING, PALETTE, SCENARIO, figure
+from mortcore.charts.diagnostics import heat_map
+from mortcore.charts.theme import BASELINE_LINE, PALETTE, SCENARIO, figure
 from mortcore.phrases import SEX_PLURAL
 
 _STRONGEST = 4  # % a year; the pandemic's years would otherwise wash out all the others
@@ -13,26 +14,11 @@ _SIDE_BY_SIDE = {"female": -0.08, "male": 0.08, "total": 0}
 
 def improvement_map(grid: pd.DataFrame, title: str, jump_off: int | None = None) -> go.Figure:
     """Yearly improvements, a row an age and a column a year, on one fixed colour scale so that maps compare."""
-    trace = {
-        "type": "heatmap",
-        "x": grid.columns.to_numpy(),
-        "y": grid.index.to_numpy(),
-        "z": (100 * grid.to_numpy()).astype("float32"),
-        "colorscale": DIVERGING,
-        "reversescale": True,
-        "zmin": -_STRONGEST,
-        "zmax": _STRONGEST,
-        "colorbar": {"thickness": 8, "ticksuffix": "%", "xpad": 2},
-        "hoverongaps": False,
-        "hovertemplate": "Age %{y} in %{x}: %{z:.2f}% a year<extra></extra>",
-    }
-    shapes = []
+    percents = 100 * grid.rename_axis("Age").astype("float32")
+    chart = heat_map(percents, title, "% a year", 290, limit=_STRONGEST).update_traces(reversescale=True)
     if jump_off is not None:
-        edge = jump_off + 0.5
-        shapes.append(
-            {"type": "line", "x0": edge, "x1": edge, "y0": 0, "y1": 1, "yref": "paper", "line": BASELINE_LINE}
-        )
-    return figure([trace], title, y="Age", height=290, shapes=shapes)
+        chart.add_vline(jump_off + 0.5, line=BASELINE_LINE)
+    return chart
 
 
 def actual_against_expected(ratios: pd.DataFrame, title: str, axis: str, step: int) -> go.Figure:

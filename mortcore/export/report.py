@@ -16,7 +16,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from mortcore.charts.fans import life_expectancy_fan, rate_fan
+from mortcore.charts.report import life_expectancy_fans, rate_fan
 from mortcore.data.mortality_data import ALL_CAUSES
 from mortcore.experts.answers import in_words
 from mortcore.export.board.figures import Board
@@ -152,13 +152,11 @@ def _section(result: Result, sex: str) -> _Section:
     judged = {cause for each in acting for cause in each.causes}
     causes = [cause for cause in table.index if cause != ALL_CAUSES]
     shown = sorted(causes, key=lambda cause: cause not in judged)[:_CAUSES_SHOWN]
-    headline = [life_expectancy_fan(result, sex, age, height=215) for age in headline_ages(result)]
-    small = [rate_fan(result, sex, cause, height=145, small=True) for cause in (ALL_CAUSES, *shown)]
     return _Section(
         sex,
-        [_for_paper(chart, 13) for chart in headline],
+        [_for_paper(chart, 13) for chart in life_expectancy_fans(result, sex)],
         table.rename_axis("cause").reset_index().to_dict("records"),
-        [_for_paper(chart, 12) for chart in small],
+        [_for_paper(rate_fan(result, sex, cause), 12) for cause in (ALL_CAUSES, *shown)],
     )
 
 

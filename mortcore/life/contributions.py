@@ -40,11 +40,6 @@ class Contributions:
         return self.years.sum(axis=1).sort_values(ascending=False, kind="stable")
 
 
-def observed_points(result: Result, sex: str) -> list[Point]:
-    """The observed years that have a life table, once the model has filled their missing cells."""
-    return [Point(year, "history") for year in observed_years(result, sex)]
-
-
 def contributions(result: Result, sex: str, age: int, start: Point, end: Point) -> Contributions:
     """Arriaga's split of the change from `start` to `end`, at the first age of the group that holds `age`."""
     check_age(result, age)
@@ -55,7 +50,7 @@ def contributions(result: Result, sex: str, age: int, start: Point, end: Point) 
         notes.append(f"The split is by age group, so it starts at age {groups[0].first} instead of {age}.")
     for point in dict.fromkeys((start, end)):
         observed = point.source == "history"
-        if not (point in observed_points(result, sex) if observed else point.year in result.years):
+        if point.year not in (observed_years(result, sex) if observed else result.years):
             raise DataError(f"There is no life table for {point}. Choose another year.")
         if observed and (count := data.missing[s, :, row:, data.years.index(point.year)].sum()):
             notes.append(

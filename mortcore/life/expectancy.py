@@ -52,6 +52,11 @@ def observed_years(result: Result, sex: str) -> list[int]:
     return np.array(result.data.years)[known].tolist()
 
 
+def years_lived(q: Floats, rates: Floats) -> float:
+    """The years that a life is expected to live through these (age) chances of dying and their death rates."""
+    return float(survivors(q) @ np.minimum(q / rates, 1))
+
+
 def period_expectancy(result: Result, sex: str, age: int) -> Fan:
     """Life expectancy on each year's own rates, at any whole age."""
     check_age(result, age)
@@ -131,6 +136,7 @@ def _past_cohorts(result: Result, sex: str, age: int, at_start: dict[int, Floats
         ages = np.arange(age, min(age + end - start, LAST_AGE + 1))
         rates = observed[ages - data.ages[0].first, start + ages - age]
         q = death_probabilities(rates, ages, sex)
-        lived = survivors(q) @ np.minimum(q / rates, 1)
-        found.append(lived + np.prod(1 - q) * at_start.get(ages[-1] + 1, np.zeros_like(at_start[age])))
+        found.append(
+            years_lived(q, rates) + np.prod(1 - q) * at_start.get(ages[-1] + 1, np.zeros_like(at_start[age]))
+        )
     return found

@@ -1,5 +1,6 @@
 """A scenario carried on past its horizon, for measures that follow lives to their end."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,9 +14,10 @@ from mortcore.scenario.engine import project
 from mortcore.scenario.guardrails.alert import Alert
 from mortcore.scenario.guardrails.runaways import find_runaways
 from mortcore.scenario.guardrails.warnings import guardrails
-from mortcore.scenario.judgements.resolve import LONGEST_HORIZON
+from mortcore.scenario.judgements.base import LONGEST_HORIZON, Judgement
+from mortcore.scenario.judgements.resolve import log_central
 from mortcore.scenario.result import Result
-from mortcore.scenario.simulation import LOG_CEILING, LOG_FLOOR
+from mortcore.scenario.simulation import LOG_CEILING, LOG_FLOOR, bounded_rates
 
 _MOST_CELLS = 300e6  # paths × causes × ages × years that take about a second
 _FEWEST_PATHS = 1000
@@ -66,14 +68,19 @@ def long_run(result: Result, last_step: int) -> tuple[Result, Basis]:
     return longer, Basis(_assumption(longer, last_step), paths, last_year, new, runaways)
 
 
-def central_rates(result: Result, sex: str, baseline: bool = False) -> RatesAt:
-    """The central path's single-age rates as a single path."""
-    return one_path(result.single_age_total(sex, baseline), result.data.ages[0].first)
+def rates_under(result: Result, judgements: Sequence[Judgement], last_step: int) -> dict[str, Floats]:
+    """By sex, the (single age, step) central rates of the result's fit under these judgements, without a new run."""
+    totals = bounded_rates(log_central(judgements, result.fit, last_step)).sum(axis=1)
+    return {
+        sex: result.life_tables(sex).projected(total, judgements)
+        for sex, total in zip(result.data.sexes, totals, strict=True)
+    }
 
 
-def one_path(rates: Floats, first_age: int) -> RatesAt:
-    """(single age, step) rates as a single path. They stay level after the last step."""
-    return lambda step, ages: rates[ages - first_age, min(step, rates.shape[1] - 1), None]
+def central_rates(result: Result, sex: str, baseline: bool) -> RatesAt:
+    """The central path's single-age rates as a single path. They stay level after the result's last year."""
+    rates, first_age = result.single_age_total(sex, baseline), result.data.ages[0].first
+    return lambda step, ages: rates[ages - first_age, min(step, result.scenario.horizon), None]
 
 
 def path_rates(result: Result, sex: str) -> RatesAt:

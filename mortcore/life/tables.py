@@ -9,7 +9,7 @@ from mortcore.life.long_run import projected_further
 from mortcore.measures.life_table import require_old_ages, survivors
 from mortcore.measures.single_age_table import LAST_AGE, death_probabilities, expectancies
 from mortcore.phrases import year_spans
-from mortcore.scenario.judgements.resolve import LONGEST_HORIZON
+from mortcore.scenario.judgements.base import LONGEST_HORIZON
 from mortcore.scenario.result import Result
 
 RADIX = 100_000

@@ -7,8 +7,8 @@ from scipy.stats import norm
 import mortcore as mc
 from mortcore.errors import DataError
 from mortcore.life import long_run as long_runs
-from mortcore.life.contributions import Point, contributions, observed_points
-from mortcore.life.expectancy import cohorts, period_expectancy
+from mortcore.life.contributions import Point, contributions
+from mortcore.life.expectancy import cohorts, observed_years, period_expectancy
 from mortcore.life.lifetimes import lifetime
 from mortcore.life.long_run import long_run
 from mortcore.life.valuation.policies import Policies
@@ -166,7 +166,7 @@ def test_missing_cells_take_the_models_rate_and_a_missing_year_is_not_offered():
         contributions(whole, "male", 0, *ends).years.to_numpy(), abs=1e-5
     )
     assert "missing data, in 1 of the cells" in filled.notes[0]
-    assert Point(2004, "history") not in observed_points(result, "male")
+    assert 2004 not in observed_years(result, "male")
     with pytest.raises(DataError, match="no life table for 2004"):
         contributions(result, "male", 0, Point(2004, "history"), ends[1])
 

@@ -169,7 +169,7 @@ def test_the_horizon_changes_no_value_and_the_exported_tables_give_ours():
     by_hand = annuity([tables[0].loc[65 + year, 2018 + year] for year in range(56)])
     assert [values[0]["central"], quick["annuity"]] == pytest.approx([by_hand] * 2, rel=1e-9)
     assert quick["cohort"] == pytest.approx(cohorts[0].loc[2018, "central"], rel=1e-9)
-    assert central_values(short, judgements=()).loc["male", "annuity"] == pytest.approx(values[0]["baseline"])
+    assert central_values(outcome()).loc["male", "annuity"] == pytest.approx(values[0]["baseline"])
 
 
 def test_a_past_cohort_lives_through_observed_rates_and_then_a_fan():

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from mortcore.data.mortality_data import ALL_CAUSES
 from mortcore.scenario.judgements.base import RECORD_FIELDS, Judgement
 from mortcore.scenario.judgements.matching import Likeness, matched
 
-SEVERAL_CAUSES, EVERY_CAUSE = "Several causes", "All causes"
+SEVERAL_CAUSES = "Several causes"
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ def cause_of(judgement: Judgement) -> str:
     """The cause under which a judgement is grouped."""
     if len(judgement.causes) == 1:
         return judgement.causes[0]
-    return SEVERAL_CAUSES if judgement.causes else EVERY_CAUSE
+    return SEVERAL_CAUSES if judgement.causes else ALL_CAUSES
 
 
 def edits(old: Sequence[Judgement], new: Sequence[Judgement]) -> Iterator[Edit]:

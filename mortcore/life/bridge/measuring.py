@@ -7,14 +7,13 @@ import numpy as np
 
 from mortcore.arrays import Floats
 from mortcore.errors import DataError
-from mortcore.life.valuation.benchmarks import years_left
+from mortcore.life.long_run import rates_under
+from mortcore.life.valuation.benchmarks import single_lives, years_left
 from mortcore.life.valuation.policies import STANDARD_AGE, Policies
 from mortcore.life.valuation.valuer import Valuer
 from mortcore.phrases import SEX_PLURAL, listed
 from mortcore.scenario.judgements.base import Judgement
-from mortcore.scenario.judgements.resolve import log_central
 from mortcore.scenario.result import Result
-from mortcore.scenario.simulation import bounded_rates
 from mortcore.scenario.valuation_terms import ValuationTerms
 
 
@@ -54,19 +53,10 @@ class Measurer:
 
     def __init__(self, measures: Measures, unjudged: Result, terms: ValuationTerms) -> None:
         self._liability = Valuer(unjudged, measures.policies, terms)
-        self._lives = Valuer(
-            unjudged,
-            Policies.standard(measures.sexes, measures.age),
-            ValuationTerms(date=self._liability.date, base_tables=terms.base_tables),
-        )
+        self._lives = single_lives(self._liability, measures.sexes, [measures.age])
 
     def figures(self, judgements: Sequence[Judgement]) -> Floats:
         """(measure), on the central path."""
-        valuers = self._liability, self._lives
-        result = max((valuer.result for valuer in valuers), key=lambda each: each.scenario.horizon)
-        totals = bounded_rates(log_central(judgements, result.fit, result.scenario.horizon)).sum(axis=1)
-        rates = {
-            sex: result.life_tables(sex).projected(totals[result.data.sex_index(sex)], judgements)
-            for sex in {each.sex for valuer in valuers for each in valuer.mortality.values()}
-        }
+        last_step = max(valuer.result.scenario.horizon for valuer in (self._liability, self._lives))
+        rates = rates_under(self._liability.result, judgements, last_step)
         return np.r_[self._liability.total(rates), years_left(self._lives, self._lives.chances(rates))]

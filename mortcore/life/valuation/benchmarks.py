@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from mortcore.data.mortality_data import ALL_CAUSES, SEXES
+from mortcore.life.long_run import rates_under
 from mortcore.life.valuation.history import smoothed_rates
 from mortcore.life.valuation.mortality import AGES, scale_rates
 from mortcore.life.valuation.policies import Policies
@@ -15,8 +16,6 @@ from mortcore.life.valuation.valuer import Chances, Valuer
 from mortcore.measures.single_age_table import LAST_AGE
 from mortcore.phrases import counted
 from mortcore.scenario.judgements.long_term import LongTerm
-from mortcore.scenario.judgements.resolve import log_central
-from mortcore.scenario.simulation import bounded_rates
 from mortcore.scenario.valuation_terms import ValuationTerms
 
 SEARCHED_RATES = (-0.05, 0.1)
@@ -28,15 +27,19 @@ def life_expectancies(valuer: Valuer) -> pd.DataFrame:
     """Cohort life expectancy on the valuation date and base tables: a row a sex and age, a column a basis."""
     bases = valuer.terms.base_tables.values()
     youngest = max([valuer.result.data.ages[0].first, *(base.table.first_age for base in bases)])
-    lives = single_lives(valuer, [age for age in _EXPECTANCY_AGES if age >= youngest] or [youngest])
+    lives = single_lives(
+        valuer, list(valuer.mortality), [age for age in _EXPECTANCY_AGES if age >= youngest] or [youngest]
+    )
     return pd.DataFrame({basis: years_left(lives, chances) for basis, chances in lives.bases().items()})
 
 
-def single_lives(valuer: Valuer, ages: Sequence[int]) -> Valuer:
-    """A life of each of these ages and of each sex that is valued, on the same date, tables and benchmarks."""
-    sexes, terms = [sex for sex in valuer.mortality for _ in ages], valuer.terms
+def single_lives(valuer: Valuer, sexes: Sequence[str], ages: Sequence[int]) -> Valuer:
+    """A life of each of these sexes and ages, on the same date, tables and benchmarks."""
+    terms = valuer.terms
     plain = ValuationTerms(date=valuer.date, base_tables=terms.base_tables, benchmarks=terms.benchmarks)
-    return Valuer(valuer.result, Policies.of(sexes, ages=np.tile(ages, len(valuer.mortality))), plain)
+    return Valuer(
+        valuer.result, Policies.of(np.repeat(sexes, len(ages)), ages=np.tile(ages, len(sexes))), plain
+    )
 
 
 def years_left(lives: Valuer, chances: Chances) -> pd.Series:
@@ -56,19 +59,13 @@ def equivalent_rates(valuer: Valuer, liabilities: pd.Series) -> pd.Series:
 
     It is NaN where no rate in SEARCHED_RATES does, as when the benefits end before the rate can tell.
     """
-    result = valuer.result
+    result, terms = valuer.result, valuer.terms
+    shape = {"convergence_years": terms.convergence_years, "fade_ages": terms.fade_ages}
 
     @cache
     def liability(rate: float) -> float:
-        judgements = [long_term(valuer.terms, rate)]
-        totals = bounded_rates(log_central(judgements, result.fit, result.scenario.horizon)).sum(axis=1)
-        sexes = {each.sex for each in valuer.mortality.values()}
-        return valuer.total(
-            {
-                sex: result.life_tables(sex).projected(totals[result.data.sex_index(sex)], judgements)
-                for sex in sexes
-            }
-        )
+        judgement = LongTerm.checked({"cause": ALL_CAUSES, "rate": rate, **shape})
+        return valuer.total(rates_under(result, [judgement], result.scenario.horizon))
 
     def solve(wanted: float) -> float:
         low, high = (liability(rate) - wanted for rate in SEARCHED_RATES)
@@ -78,12 +75,6 @@ def equivalent_rates(valuer: Valuer, liabilities: pd.Series) -> pd.Series:
 
     rates = {value: solve(value) for value in liabilities.dropna().unique()}
     return liabilities.map(rates)
-
-
-def long_term(terms: ValuationTerms, rate: float) -> LongTerm:
-    """The judgement that an equivalent rate stands for."""
-    shape = {"convergence_years": terms.convergence_years, "fade_ages": terms.fade_ages}
-    return LongTerm.checked({"cause": ALL_CAUSES, "rate": rate, **shape})
 
 
 def convergence_sentence(valuer: Valuer) -> str:

@@ -4,7 +4,8 @@ import streamlit as st
 
 from mortcore.charts.life_causes import MONTHS, contributions_by_age, waterfall
 from mortcore.charts.theme import cause_colours
-from mortcore.life.contributions import Point, contributions, observed_points
+from mortcore.life.contributions import Point, contributions
+from mortcore.life.expectancy import observed_years
 from mortcore.phrases import at_age
 from mortcore.scenario.document import is_judged
 from mortcore.scenario.result import Result
@@ -52,7 +53,7 @@ def show(result: Result, choice: Choice) -> None:
 
 
 def _two_years(result: Result, sex: str) -> tuple[Point, Point]:
-    observed = observed_points(result, sex)
+    observed = [Point(year, "history") for year in observed_years(result, sex)]
     judged = is_judged(result.scenario)
     projected = [Point(year, "scenario" if judged else "baseline") for year in result.years[1:]]
     points = {str(point): point for point in (*observed, Point(result.years[0], "baseline"), *projected)}

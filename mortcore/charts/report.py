@@ -1,0 +1,62 @@
+"""The report's charts. A check draws them again, so any change to them needs a new layout of the export."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from mortcore.charts import theme
+from mortcore.charts.fans import excluded_shading, fan_traces, needs_log_axis
+from mortcore.charts.theme import Trace, figure, line
+from mortcore.scenario.pandemic import expectancy_beneath_excess, rate_beneath_excess
+from mortcore.scenario.result import Result
+from mortcore.scenario.small_counts import shown_history
+from mortcore.scenario.trends import headline_ages
+
+
+def life_expectancy_fans(result: Result, sex: str) -> list[go.Figure]:
+    """Period life expectancy at each headline age, past and projected."""
+    ages = headline_ages(result)
+    fans = result.life_expectancies(sex, ages) if ages else {}
+    return [
+        figure(
+            fan_traces(fan, fan.history, theme.SCENARIO, digits=".2f")
+            + _beneath_excess(expectancy_beneath_excess(result, sex, age), 1, ".2f"),
+            fan.title,
+            y="Years",
+            height=215,
+            hovermode="x unified",
+            shapes=excluded_shading(result),
+        )
+        for age, fan in fans.items()
+    ]
+
+
+def rate_fan(result: Result, sex: str, cause: str) -> go.Figure:
+    """A cause's death rate over all ages, with its breakpoint."""
+    fan, history = result.rate(sex, cause), shown_history(result, sex, cause)
+    shapes, annotations = excluded_shading(result), []
+    if year := result.fit.breakpoints.get((sex, cause)):
+        dotted = {"color": theme.NEUTRAL, "width": 1, "dash": "dot"}
+        shapes.append(
+            {"type": "line", "x0": year, "x1": year, "y0": 0, "y1": 1, "yref": "paper", "line": dotted}
+        )
+        place = {"x": year, "y": 1.0, "yref": "paper", "xanchor": "left"}
+        annotations.append(place | {"text": str(year), "showarrow": False, "font": {"size": 11}})
+    runaway = needs_log_axis(fan)
+    return figure(
+        fan_traces(fan, history, theme.cause_colours(result)[cause], theme.PER_100K, ",.4~r")
+        + _beneath_excess(rate_beneath_excess(result, sex, cause, None), theme.PER_100K, ",.4~r"),
+        cause,
+        y="Per 100,000 (log scale)" if runaway else "Per 100,000",
+        height=145,
+        hovermode="x unified",
+        shapes=shapes,
+        annotations=annotations,
+        yaxis={"type": "log" if runaway else "linear"},
+    )
+
+
+def _beneath_excess(trend: pd.Series | None, scale: float, digits: str) -> list[Trace]:
+    if trend is None:
+        return []
+    dotted = {"color": theme.NEUTRAL, "width": 1.5, "dash": "dot"}
+    return [line(trend.index, trend * scale, "Trend without the pandemic", dotted, digits)]
