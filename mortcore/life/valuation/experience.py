@@ -71,6 +71,11 @@ def study(result: Result, terms: ValuationTerms, experience: Experience) -> Stud
                 f"{experience.name} has rows for {SEX_PLURAL[sex]}, and the scenario has no rates for them. "
                 "Give each row one of the scenario's sexes, in a column 'sex'."
             )
+        if sex == "total" and terms.base_tables and not terms.base_for(sex):
+            raise DataError(
+                f"{experience.name} does not tell the sexes apart, but each sex has its own base table. "
+                "Give each row its sex, in a column 'sex'."
+            )
         base = bases[sex] = (terms.base_for(sex) or population_table(result, followed)).changed(share=1)
         years = np.arange(own.year.min(), own.year.max() + 1)
         longer = projected_further(result, max(years[-1], base.year) - result.years[0])

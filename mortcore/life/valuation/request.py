@@ -60,7 +60,7 @@ def value(
     terms["base_tables"] = _bases(
         saved, base_tables or {}, deferred_tables or {}, base_year, base_share, notes
     )
-    terms["benchmarks"] = dict(saved.benchmarks)
+    terms["benchmarks"] = _kept(saved.benchmarks, benchmarks or {})
     for sex, source in _by_sex(benchmarks or {}).items():
         scale = read_scale(source, sex)
         terms["benchmarks"][sex] = scale.found
@@ -95,7 +95,9 @@ def _bases(
     notes: list[str],
 ) -> dict[str, dict[str, Any]]:
     """The scenario's base tables, with those given in their place."""
-    bases: dict[str, dict[str, Any]] = {sex: dict(base) for sex, base in saved.base_tables.items()}
+    bases: dict[str, dict[str, Any]] = {
+        sex: dict(base) for sex, base in _kept(saved.base_tables, tables).items()
+    }
     for sex, source in _by_sex(tables).items():
         read = read_table(source, sex, year)
         if not (year or read.year):
@@ -123,6 +125,11 @@ def _bases(
         bases[sex]["deferred"] = read.found
         notes += read.notes
     return bases
+
+
+def _kept(saved: Mapping[Any, Any], given: Mapping[str, Given]) -> dict[str, Any]:
+    """The scenario's own tables; or none if one is given for both sexes, since each sex would prefer its own."""
+    return {} if "total" in _by_sex(given) else dict(saved)
 
 
 def _by_sex(given: Mapping[str, Any]) -> dict[str, Any]:

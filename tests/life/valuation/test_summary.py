@@ -203,6 +203,27 @@ def test_a_scheme_with_nine_tenths_of_the_nations_deaths_takes_nine_tenths_of_it
         value(result, experience=rows.assign(deaths=rows.deaths.where(rows.index != 1)))
 
 
+def test_a_table_for_both_sexes_takes_the_place_of_the_scenarios_own():
+    own = {"female": flat_table(0.5), "male": flat_table(0.5)}
+    scales = {sex: {"first_age": 0, "rates": ["0.5"]} for sex in own}
+    result = outcome(
+        LEVEL.loaded, valuation={"base_tables": own, "benchmarks": scales, "term": 2, "interest": 0}
+    )
+    table, scale = (
+        ("q.csv", b"age,q\n64,0.1\n65,0.1\n66,0.1\n"),
+        ("i.csv", b"age,2017,2018\n65,0.02,0.02\n66,0.02,0.02\n"),
+    )
+    found = value(result, base_tables={"total": table}, base_year=2017, benchmarks={"total": scale}).table()
+    assert found.central.tolist() == pytest.approx([1 + 0.9] * 2)
+    assert found.benchmark.tolist() == pytest.approx([1 + (1 - 0.1 * 0.98)] * 2)
+
+
+def test_experience_without_sexes_is_refused_where_its_share_would_reach_nobody():
+    result = outcome(DATA.select(sexes=["total"]), valuation={"base_tables": {"male": flat_table(0.02)}})
+    with pytest.raises(DataError, match="each sex has its own base table"):
+        value(result, experience=("e.csv", b"age,year,deaths,exposure\n70,2015,30,1000\n"))
+
+
 def test_terms_travel_with_the_scenario_and_touch_no_rate_or_approval():
     plain = outcome(judgements=JUDGED).scenario
     judgement = plain.judgements[0]
