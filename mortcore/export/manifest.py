@@ -89,7 +89,7 @@ class Manifest(BaseModel):
             with_data=contents.with_data,
             terms=result.data.terms,
             extras=tuple(contents.extras),
-            command=command(contents),
+            command=_command(contents),
             warnings=tuple(all_warnings(result)),
             notes=(*(note for note in all_notes(result) if note not in read_notes), *contents.notes),
             data_notes=read_notes,
@@ -113,7 +113,7 @@ class Manifest(BaseModel):
         return (json.dumps(self.model_dump(mode="json"), indent=2, ensure_ascii=False) + "\n").encode()
 
 
-def command(contents: Contents) -> str:
+def _command(contents: Contents) -> str:
     """What to type, in the folder of an export's files, to compute them again."""
     briefing, with_data, extras = contents.briefing, contents.with_data, contents.extras
     words = [f"mortcore run {SCENARIO} --data {TIDY if with_data else 'FILE...'} --out reproduced"]

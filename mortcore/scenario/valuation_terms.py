@@ -156,7 +156,7 @@ class ValuationTerms(Settings):
     Attributes:
         date: None is 1 January after the last year of data.
         benefit: an assurance pays at the end of the year of death, and uses only `term` of the annuity's settings.
-        term: the most years of payment or cover; None is for life. It counts from `from_age`.
+        term: the most years of payment or cover, from the date or a later `from_age`; None is for life.
         escalation: the rise on each anniversary of the first payment.
         revaluation: the yearly rise until the first payment.
         spouse_share: the share of the amount that a spouse of the other sex has for life after the member's death.

@@ -12,7 +12,7 @@ from mortcore.export.contents import Contents, ExportFile
 from mortcore.library import saved
 from tests.made_up import from_rates, trending_rates
 
-DATA = from_rates(trending_rates(sexes=1), seed=0)
+DATA = from_rates(trending_rates(sexes=1), seed=0).select(ages=(60, None))
 SCENARIO = mc.Scenario(name="**Mine** / 2", paths=20, horizon=2)
 
 
@@ -47,7 +47,7 @@ def test_the_zip_and_the_single_files_follow_the_options(open_page, offered):
     for name in ("rates.csv", "q_female.csv", "scenario.json"):
         page.selectbox(key="view:export:file").select(name).run()
         assert offered[name]() == archive.read(name)
-    assert page.code[0].value.endswith("--extras report,workbook,tables --european")
+    assert b'--extras report,workbook,tables --european"' in archive.read("manifest.json")
 
 
 def test_nothing_is_built_until_it_is_asked_for(open_page, offered, monkeypatch):

@@ -103,7 +103,7 @@ def test_data_that_cannot_be_read_back_are_flagged(made, tmp_path):
 
 
 def test_zip_and_folder_hold_the_same_files_and_all_state_the_caveat(made, tmp_path):
-    data = replace(coded().select(sexes=["male"]), caveat="Made up for a test")
+    data = replace(coded().select(sexes=["male"], ages=(60, None)), caveat="Made up for a test")
     result = made(data, seed=7, judgements=[{"kind": "improvement", "cause": "A", "rate": 0.02}])
     write(result, tmp_path, EXTRAS)
     buffer = io.BytesIO(zip_bytes(contents.Contents(result, EXTRAS)))

@@ -16,6 +16,7 @@ from tests.made_up import from_rates, trending_rates
 
 CAUSES = ("=1+1", "</script><img src=x> **b**", "<r>x & y</r>")
 REASON = "=HYPERLINK(A1) <h1>big</h1> {{ 7*7 }}"
+OLD = range(60, 100, 5)
 CAVEAT = 'Made up "for" a test </style>'
 
 
@@ -69,7 +70,7 @@ def test_text_stays_text_in_the_workbook(awkward, content):
 
 
 def test_the_workbook_holds_the_figures_of_the_csv_files(judged, content, table):
-    sheets = pd.read_excel(io.BytesIO(content(judged, "workbook.xlsx")), sheet_name=None, header=2)
+    book = pd.ExcelFile(io.BytesIO(content(judged, "workbook.xlsx")))
     for sheet, name in [
         ("Rates", "rates"),
         ("Life expectancy", "life_expectancy"),
@@ -77,16 +78,16 @@ def test_the_workbook_holds_the_figures_of_the_csv_files(judged, content, table)
         ("Improvement male baseline", "improvement_male_baseline"),
     ]:
         expected = table(judged, f"{name}.csv").select_dtypes("number")
-        np.testing.assert_allclose(sheets[sheet].select_dtypes("number"), expected, rtol=1e-15)
-    effects = sheets["Judgements"].filter(like="effect").iloc[0]
-    assert sheets["Summary"]["change"].to_numpy() == pytest.approx(effects.to_numpy())
+        np.testing.assert_allclose(book.parse(sheet, header=2).select_dtypes("number"), expected, rtol=1e-15)
+    effects = book.parse("Judgements", header=2).filter(like="effect").iloc[0]
+    assert book.parse("Summary", header=2)["change"].to_numpy() == pytest.approx(effects.to_numpy())
 
 
 def test_too_many_rates_for_the_workbook_leave_the_total_and_say_so(judged, content, monkeypatch):
     monkeypatch.setattr(workbook, "MOST_RATE_ROWS", 100)
-    sheet = openpyxl.load_workbook(io.BytesIO(content(judged, "workbook.xlsx")))["Rates"]
+    sheet = openpyxl.load_workbook(io.BytesIO(content(judged, "workbook.xlsx")), read_only=True)["Rates"]
     assert "see rates.csv" in sheet["A1"].value
-    assert {cell.value for cell in sheet["B"][3:]} == {"All causes"}
+    assert {row[1] for row in sheet.iter_rows(min_row=4, values_only=True)} == {"All causes"}
 
 
 def test_text_stays_text_in_the_report(awkward, content):
@@ -118,10 +119,11 @@ def tops(result, content):
 
 def test_documents_are_drafts_until_all_is_approved_and_say_what_is_overridden(made, content):
     target = {"kind": "improvement", "cause": "A", "rate": 0.01}
-    first = made(select={"sexes": ["male"]}, judgements=[target])
+    first = made(from_rates(trending_rates(sexes=1, starts=OLD), starts=OLD, seed=0), judgements=[target])
     approved = mc.run(approve(first, "Committee A"), first.loaded)
-    assert not any("DRAFT" in text for text in tops(approved, content))
-    assert "Approved by Committee A on" in tops(approved, content)[0]
+    texts = tops(approved, content)
+    assert not any("DRAFT" in text for text in texts)
+    assert "Approved by Committee A on" in texts[0]
     later = [*approved.scenario.judgements, target | {"rate": 0.02, "ages": [65, None]}]
     texts = tops(mc.run(approved.scenario.changed(judgements=later), first.loaded), content)
     assert all(text.startswith("DRAFT") for text in texts)

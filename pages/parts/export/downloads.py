@@ -14,7 +14,6 @@ from mortcore.export.bundle import zip_bytes
 from mortcore.export.contents import DOCUMENTS, Contents
 from mortcore.export.extras import DEFAULT_EXTRAS, EXTRAS
 from mortcore.export.grids import grids
-from mortcore.export.manifest import command
 from mortcore.export.paths import expected_bytes
 from mortcore.life.bridge.steps import bridge
 from mortcore.life.valuation.valuer import Valuer
@@ -125,9 +124,7 @@ def _zip(result: Result, briefing: Briefing) -> None:
             False,
             help="Writes the results as 0,5;1,2 for spreadsheets set to most European languages.",
         )
-        contents = Contents(result, extras, european, with_data, briefing)
-        st.caption("Unzipped, it is computed again by:")
-        st.code(command(contents), language=None, wrap_lines=True)
+    contents = Contents(result, extras, european, with_data, briefing)
     with top:
         _button(
             "Download the zip",

@@ -79,7 +79,7 @@ def _values(valuation: Valuation) -> None:
             "The percentiles are over the whole run-off, not one year. They come from "
             f"{assumptions.futures(valuation.result, valuation.basis)}, and leave out the chance variation of a small "
             "portfolio's deaths. The shocks change every chance of dying for good. There are no premiums, lapses or "
-            f"expenses. {valuation.convergence}"
+            "expenses."
         )
     )
     st.caption(bullets(valuation.notes))

@@ -67,7 +67,11 @@ def show(result: Result) -> None:
         return
     with right:
         _years(
-            "Paid from age", "from_age", terms, "At once", "Defers anyone younger. The term counts from then."
+            "Paid from age",
+            "from_age",
+            terms,
+            "At once",
+            "Defers anyone younger, whose term counts from then.",
         )
         _percent("Revaluation, %", "revaluation", terms, "The yearly rise until the first payment.")
         gap: dict[str, Any] = {

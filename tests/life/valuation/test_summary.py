@@ -86,9 +86,13 @@ def test_the_scenarios_own_exports_as_table_and_benchmark_change_nothing():
     policies = Policies.of(["male"] * 2, ages=[40, 80.5])
     plain = value(result, policies, date="2026-03-31").table()
     q = ("q.csv", csv_bytes(exported["q_male"].values.reset_index().assign(definition="text")))
+    bases = value(result, base_tables={"male": q}, base_year=2017).terms.base_tables
     for scale in (q, ("i.xml", xtbml_bytes(exported["improvement_male"]))):
-        for base in ({}, {"base_tables": {"male": q}, "base_year": 2017}):
-            table = value(result, policies, date="2026-03-31", benchmarks={"male": scale}, **base).table()
+        terms = value(result, date="2026-03-31", benchmarks={"male": scale}).terms
+        for base in ({}, bases):
+            table = value(
+                outcome(judgements=JUDGED, valuation=terms.changed(base_tables=base)), policies
+            ).table()
             assert table.central.tolist() == pytest.approx(plain.central.tolist(), rel=1e-9)
             assert table.benchmark.tolist() == pytest.approx(plain.central.tolist(), rel=1e-9)
     assert (plain.central > plain.baseline).all()
