@@ -6,9 +6,7 @@ import plotly.graph_objects as go
 
 from mortcore.charts import theme
 from mortcore.charts.theme import figure, line, literal
-from mortcore.models.base import Diagnostic, Fit
-from mortcore.phrases import SEX_PLURAL
-from mortcore.scenario.model_comparison import residual_table
+from mortcore.models.base import Diagnostic
 
 
 def diagnostic_chart(diagnostic: Diagnostic, colours: dict[str, str] | None = None) -> go.Figure:
@@ -46,12 +44,6 @@ def heat_map(
     x, y = str(table.columns.name or ""), str(table.index.name or "")
     rows = _axis(table.index) | {"tickangle": 0}
     return figure([trace], title, x, y, height, xaxis=_axis(table.columns), yaxis=rows)
-
-
-def residual_map(fit: Fit, sex: str, cause: str, height: int = 420) -> go.Figure:
-    """Deviance residuals by age and year; red is more deaths than fitted."""
-    table = residual_table(fit, sex, cause)
-    return heat_map(table, f"{cause}: residuals, {SEX_PLURAL[sex]}", "Deviance residual", height)
 
 
 def _labels(index: pd.Index) -> list[object]:

@@ -8,8 +8,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-# Text that already has apostrophes before such a sign gets one more, so that readers can always drop one.
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+from mortcore.data.parsing.labels import guarded
+
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 _ROWS_AT_ONCE = 20_000
 
@@ -54,6 +54,5 @@ def _cell(value: object, european: bool) -> str:
 
 
 def _text(text: str) -> str:
-    if _FORMULA.match(text):
-        text = f"'{text}"
+    text = guarded(text)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -52,9 +52,9 @@ def observed_years(result: Result, sex: str) -> list[int]:
     return np.array(result.data.years)[known].tolist()
 
 
-def years_lived(q: Floats, rates: Floats) -> float:
+def years_lived(q: Floats, rates: Floats) -> Floats:
     """The years that a life is expected to live through these (age) chances of dying and their death rates."""
-    return float(survivors(q) @ np.minimum(q / rates, 1))
+    return survivors(q) @ np.minimum(q / rates, 1)
 
 
 def period_expectancy(result: Result, sex: str, age: int) -> Fan:

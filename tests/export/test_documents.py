@@ -78,9 +78,11 @@ def test_the_workbook_holds_the_figures_of_the_csv_files(judged, content, table)
         ("Improvement male baseline", "improvement_male_baseline"),
     ]:
         expected = table(judged, f"{name}.csv").select_dtypes("number")
-        np.testing.assert_allclose(book.parse(sheet, header=2).select_dtypes("number"), expected, rtol=1e-15)
-    effects = book.parse("Judgements", header=2).filter(like="effect").iloc[0]
-    assert book.parse("Summary", header=2)["change"].to_numpy() == pytest.approx(effects.to_numpy())
+        np.testing.assert_allclose(
+            pd.read_excel(book, sheet, header=2).select_dtypes("number"), expected, rtol=1e-15
+        )
+    effects = pd.read_excel(book, "Judgements", header=2).filter(like="effect").iloc[0]
+    assert pd.read_excel(book, "Summary", header=2)["change"].to_numpy() == pytest.approx(effects.to_numpy())
 
 
 def test_too_many_rates_for_the_workbook_leave_the_total_and_say_so(judged, content, monkeypatch):
