@@ -4,6 +4,7 @@ import streamlit as st
 
 from mortcore.charts import review as charts
 from mortcore.measures.life_table import exact_ages
+from mortcore.scenario.small_counts import smallest_count
 from pages.parts import frame, review_options, state
 from pages.parts.widgets import chart, open_tab, remembered, sex_picker
 
@@ -31,7 +32,7 @@ def by_age() -> None:
     for column, draw in zip(st.columns(len(drawings), gap="medium"), drawings, strict=True):
         with column:
             chart(draw(review, sex, year), draw.__name__)
-    if smallest := review.observed.smallest_count:
+    if smallest := smallest_count(review.data):
         st.caption(f"Figures that rest on under {smallest} deaths are left out, as the data's terms require.")
 
 

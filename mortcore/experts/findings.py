@@ -9,6 +9,7 @@ from mortcore.experts.observed import FEWEST_DEATHS, Observed
 from mortcore.experts.review import Review
 from mortcore.measures.ages import Band, band_phrase
 from mortcore.phrases import SEX_PLURAL, counted, listed
+from mortcore.scenario.small_counts import smallest_count
 
 RECENT_YEARS = 10
 _PARTS_NAMED = 3
@@ -106,7 +107,7 @@ def parts_table(review: Review, sex: str, parts: pd.DataFrame, band: Band | None
     years = [year for year in review.data.years if year not in review.data.excluded_years][-RECENT_YEARS:]
     changes = []
     for part, deaths in parts["deaths"].items():
-        trend = review.ungrouped.recent_trend(sex, part, band, RECENT_YEARS)
+        trend = review.ungrouped.trend(sex, part, band, RECENT_YEARS, most=0)
         changes.append(
             yearly_change(trend.segments[0]) if trend and deaths >= FEWEST_DEATHS else "Too few deaths"
         )
@@ -122,7 +123,7 @@ def parts_table(review: Review, sex: str, parts: pd.DataFrame, band: Band | None
 def deaths_in_words(review: Review, sex: str, cause: str, band: Band | None) -> str:
     """The number of deaths in the review's year, as far as the data's terms allow it to be shown."""
     if review.observed.withheld(sex, cause, band)[review.year]:
-        return f"Under {review.observed.smallest_count}"
+        return f"Under {smallest_count(review.data)}"
     return f"{review.observed.yearly_deaths(sex, cause, band)[review.year]:,.0f}"
 
 
@@ -166,7 +167,7 @@ def _by_age(observed: Observed, sex: str, cause: str, band: Band | None) -> list
         return []
     recent = {}
     for ages in observed.broad_bands():
-        trend = observed.recent_trend(sex, cause, ages, RECENT_YEARS)
+        trend = observed.trend(sex, cause, ages, RECENT_YEARS, most=0)
         if trend and observed.yearly_deaths(sex, cause, ages)[trend.fitted.index].min() >= FEWEST_DEATHS:
             recent[band_phrase(ages)] = trend.segments[0]
     if len(recent) < 2:

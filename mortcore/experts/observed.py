@@ -11,7 +11,7 @@ from mortcore.data.mortality_data import ALL_CAUSES, MortalityData
 from mortcore.experts.joinpoint import MOST_JOINPOINTS, MOST_YEARS, Trend, fit_trend
 from mortcore.measures.ages import AgeGroup, Band, age_index, band_slice, bands_from
 from mortcore.measures.standardise import ageing_factors, standard_weights
-from mortcore.scenario.small_counts import smallest_count, too_few
+from mortcore.scenario.small_counts import too_few
 
 FEWEST_DEATHS = 20  # in a year, for a trend worth a sentence or a colour
 _BROAD_STARTS = (25, 45, 65, 85)
@@ -56,11 +56,6 @@ class Observed:
         rate = pd.Series(self._parts_of_rate(sex, cause, band).sum(axis=0), index=self.data.years)
         return rate.mask(self.withheld(sex, cause, band))
 
-    @property
-    def smallest_count(self) -> int:
-        """The fewest deaths that the data's terms allow to be shown, as a count or a rate."""
-        return smallest_count(self.data)
-
     def withheld(self, sex: str, cause: str, band: Band | None = None) -> pd.Series:
         """By year, whether there are deaths but too few to be shown."""
         return too_few(self.yearly_deaths(sex, cause, band), self.data)
@@ -73,13 +68,26 @@ class Observed:
             self._weights(sex, band)[:, column] @ ages > np.average(ages, weights=exposure[:, column])
         )
 
-    def trend(self, sex: str, cause: str, band: Band | None = None) -> Trend | None:
-        """The joinpoint regression of the standardised rate, without the excluded years."""
-        return self._trend(sex, cause, band, MOST_YEARS, MOST_JOINPOINTS)
+    def trend(
+        self,
+        sex: str,
+        cause: str,
+        band: Band | None = None,
+        years: int = MOST_YEARS,
+        most: int = MOST_JOINPOINTS,
+    ) -> Trend | None:
+        """The standardised rate's last `years` that are not excluded, as lines with up to `most` joinpoints."""
+        rate = self.standardised(sex, cause, band)
 
-    def recent_trend(self, sex: str, cause: str, band: Band | None, years: int) -> Trend | None:
-        """One line through the last so many years that are not excluded."""
-        return self._trend(sex, cause, band, years, 0)
+        def fit() -> Trend | None:
+            parts, deaths = self._parts_of_rate(sex, cause, band), self.deaths(sex, cause, band)
+            # Deaths are taken to be Poisson, so an age group's part has variance part² / deaths.
+            variance = (parts**2 / np.where(deaths > 0, deaths, np.inf)).sum(axis=0)
+            used = rate.drop(list(self.data.excluded_years)).iloc[-years:]
+            return fit_trend(used, variance / rate.where(rate > 0) ** 2, most)
+
+        key = (self.data.fingerprint, self.standard, rate.to_numpy().tobytes(), sex, cause, band, years, most)
+        return CACHE.get("joinpoints", key, fit)
 
     def broad_bands(self) -> list[Band]:
         """Up to five bands of whole age groups: the young, 25-44, 45-64, 65-84 and the oldest."""
@@ -97,19 +105,6 @@ class Observed:
         span = min(_MAP_YEARS, len(self.data.years) - 1)
         falls = 100 * (1 - (rates[:, span:] / rates[:, :-span]) ** (1 / span))
         return pd.DataFrame(falls, age_index(self.data.ages), pd.Index(self.data.years[span:], name="Year"))
-
-    def _trend(self, sex: str, cause: str, band: Band | None, years: int, most: int) -> Trend | None:
-        rate = self.standardised(sex, cause, band)
-
-        def fit() -> Trend | None:
-            parts, deaths = self._parts_of_rate(sex, cause, band), self.deaths(sex, cause, band)
-            # Deaths are taken to be Poisson, so an age group's part has variance part² / deaths.
-            variance = (parts**2 / np.where(deaths > 0, deaths, np.inf)).sum(axis=0)
-            used = rate.drop(list(self.data.excluded_years)).iloc[-years:]
-            return fit_trend(used, variance / rate.where(rate > 0) ** 2, most)
-
-        key = (self.data.fingerprint, self.standard, rate.to_numpy().tobytes(), sex, cause, band, years, most)
-        return CACHE.get("joinpoints", key, fit)
 
     def _parts_of_rate(self, sex: str, cause: str, band: Band | None) -> Floats:
         """(age, year): what each age group adds to the standardised rate."""

@@ -78,8 +78,7 @@ class Question(Scope):
     def wording(self) -> str:
         """The question as a physician is asked it."""
         causes = listed(self.causes, most=100) or "every cause"
-        people = {"female": "females", "male": "males"}.get(self.sex or "", "people")
-        who = f"{people} at {band_phrase(self.ages)}"
+        who = f"{self.people()} at {band_phrase(self.ages)}"
         if self.years is None:
             return f"How fast will the death rate from {causes} fall among {who}?"
         first, last = self.years

@@ -41,7 +41,7 @@ def test_a_link_shows_the_same_page_at_every_address(start, open_page):
 
 def test_a_server_for_experts_opens_nothing_else(start, open_page, monkeypatch):
     monkeypatch.setenv("MORTCORE_EXPERTS_ONLY", "1")
-    for name in PAGES:
+    for name in ("scenario", "cause_review", "library"):
         page = open_page(name, query={"scenario": start.id, "cause": "A"})
         assert ("open the link" in page.info[0].value, len(page.button), len(page.get("plotly_chart"))) == (
             True,

@@ -115,11 +115,12 @@ saved.save(mc.Scenario(name="Killed"), from_rates(np.random.default_rng(0).rando
 
 
 def test_erased_attachments_leave_no_trace_in_the_file_and_all_else_stays():
-    members = b"Member 4711, born 1950-01-01\n"
+    members = b"\0Member 4711, born 1950-01-01\n"
     first = saved.save(PLAN, DATA, None, attachment=members * 2000)
     saved.save(PLAN, DATA, saved.save(PLAN, DATA, first), attachment=members)
     other = saved.save(PLAN.changed(name="Other"), DATA, None, attachment=b"others")
     assert saved.attached_numbers(first.id) == [1, 3]
+    assert [saved.attachment_of(first.id, number) for number in (2, 3)] == [None, members]
     assert members in library_path().read_bytes()
     saved.erase_attachments(first.id)
     assert b"4711, born" not in library_path().read_bytes()
@@ -154,12 +155,6 @@ def test_a_deleted_scenario_frees_its_name_and_can_be_restored():
         PLAN.changed(seed=5, name=f"{PLAN.name} (restored)"),
         DATA.fingerprint,
     )
-
-
-def test_an_attachment_belongs_to_its_revision_alone():
-    first = saved.save(PLAN, DATA, None, attachment=b"\0policies")
-    saved.save(PLAN, DATA, first)
-    assert [saved.attachment_of(first.id, number) for number in (1, 2)] == [b"\0policies", None]
 
 
 def test_private_things_are_their_owner_s_alone_and_leave_no_trace():

@@ -9,7 +9,7 @@ from mortcore.data.mortality_data import MortalityData
 from mortcore.models.dynamics.gaps import interpolate_gaps
 from mortcore.models.lee_carter.surfaces import fit_surfaces
 
-ADDED_DEATHS = 0.5
+_ADDED_DEATHS = 0.5
 _NO_VARIANCE = 1e-20
 
 
@@ -46,7 +46,7 @@ def composition_of(data: MortalityData) -> Composition:
     smooth = simple.level[..., None] + simple.loading[..., None] * interpolate_gaps(simple.kappa)[:, :, None]
     # Half a death in the years before a cause begins would read as an explosive trend.
     counted = data.usable & ~np.isnan(simple.kappa)[:, :, None]
-    rates = (data.deaths + ADDED_DEATHS) / np.where(counted, data.exposure[:, None], 1)
+    rates = (data.deaths + _ADDED_DEATHS) / np.where(counted, data.exposure[:, None], 1)
     moving = ~simple.thin
     logs = np.where(counted, np.log(rates), smooth) * moving[..., None]
     centre = logs.sum(axis=1, keepdims=True) / np.maximum(moving.sum(axis=1, keepdims=True), 1)[..., None]

@@ -66,7 +66,9 @@ class Dynamics:
             turn = random.permutation(paths) + random.integers(len(self.residuals))
             standard += self.residuals[turn % len(self.residuals)]
             lags = np.hstack([standard @ self.axes, lags])[:, : len(self.recent)]
-            values[step] = (self.mean + self.scale * standard).T + self.differenced * values[step - 1]
+            values[step] = (self.mean + self.scale * standard).T
+            if self.differenced:
+                values[step] += values[step - 1]
         return values
 
 
@@ -95,18 +97,8 @@ def fit_dynamics(series: Floats, design: Design, differenced: bool, components: 
     residuals = missed @ axes.T + (standard - scores @ axes.T)[order:]
     # Levels may run on past their range, as changes may not.
     reach = np.abs(scores).max(axis=0) * (1 if differenced else 10)
-    return Dynamics(
-        differenced,
-        series[:, -1],
-        mean,
-        scale,
-        axes,
-        recent,
-        mixes,
-        weights,
-        reach,
-        residuals - residuals.mean(axis=0),
-    )
+    residuals -= residuals.mean(axis=0)
+    return Dynamics(differenced, series[:, -1], mean, scale, axes, recent, mixes, weights, reach, residuals)
 
 
 def _features(lags: Floats, mixes: Floats) -> Floats:

@@ -64,7 +64,8 @@ class StateSpaceFit(Fit):
 
     def simulate(self, sex: int, horizon: int, paths: int, seed: int) -> Paths:
         """See `Fit.simulate`. Under A2 a second factor takes out what the mean adds to the median."""
-        factors = np.zeros((len(self.data.causes), horizon, 1 + self.wandering, paths), dtype=np.float32)
+        powers = np.array([1, 2] if self.wandering else [1])  # of beta, for each factor
+        factors = np.zeros((len(self.data.causes), horizon, len(powers), paths), dtype=np.float32)
         if own := self.dynamics.get(sex):
             first, levels, drifts = self.random(sex, seed).spawn(3)
             kappa, rho = np.split(normal_draws(own.states.covariance[-1], 1, paths, first)[0], 2)
@@ -76,9 +77,7 @@ class StateSpaceFit(Fit):
                     rho += normal_draws(own.model.drift_covariance, 1, paths, drifts)[0]
             if self.wandering:
                 factors[own.moving, :, 1] = -own.variance(horizon)[:, 1:, None] / 2
-        return FactorPaths(
-            list(self.loading[sex, ..., None] ** np.arange(1, 2 + self.wandering)), list(factors)
-        )
+        return FactorPaths(list(self.loading[sex, ..., None] ** powers), list(factors))
 
     def diagnostics(self, sex: int) -> list[Diagnostic]:
         """The history of each cause's trend, and both correlation matrices."""

@@ -75,7 +75,7 @@ def estimate(design: Design, likelihood: Likelihood, estimator: Estimator) -> Es
     parameters = solve(weights, weights * likelihood.empirical(), np.zeros(known.shape))
     mean, variance, deviance, loss = assess(parameters)
     converged = not exact
-    for _ in range(_MOST_STEPS * exact):
+    for _ in range(_MOST_STEPS if exact else 0):
         # Each cause takes its own Newton step. Under the multinomial they interact, but only weakly.
         move = solve(variance, likelihood.deaths - mean, parameters)
         size = np.abs((move @ transposed) * likelihood.used * np.minimum(mean, 1)).max()
@@ -95,7 +95,7 @@ def estimate(design: Design, likelihood: Likelihood, estimator: Estimator) -> Es
 def _too_sparse(design: Design, deaths: Floats, known: Bools) -> bool:
     """Whether the likelihood may have no maximum, or one that is mostly noise."""
     _, by_year, by_cohort = design.split(np.where(known, deaths, np.nan))
-    for counts in (by_cohort, *by_year[: design.predictor.terms > 1]):
+    for counts in (by_cohort, by_year[0]) if design.predictor.terms > 1 else (by_cohort,):
         counts = counts[~np.isnan(counts)]
         if len(counts) and (counts.min() < _BARELY_MEASURED or np.median(counts) < WELL_MEASURED):
             return True

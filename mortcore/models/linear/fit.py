@@ -97,9 +97,8 @@ class LinearFit(Fit):
         """(cause and term, horizon + 1): the kappas with no shocks."""
         walk = self.effects[sex].walk
         change = drifted(walk.drift, horizon, None)
-        levels = np.s_[
-            :: self.effects[sex].kappa.shape[1]
-        ]  # each cause's first term; the others tilt it by age
+        # Each cause's first term; the others tilt it by age.
+        levels = np.s_[:: self.effects[sex].kappa.shape[1]]
         change[levels] = drifted(walk.drift[levels], horizon, self.rise_years)
         return walk.last[:, None] + change
 

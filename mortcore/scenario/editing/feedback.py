@@ -112,8 +112,8 @@ def history_phrase(rate: float, trends: pd.Series, length: int) -> str:
     return f"{better} than {beaten} of the {len(trends)} {stretches} since {since}"
 
 
-def effects_table(result: Result, year: int | None = None) -> pd.DataFrame:
-    """By judgement number and (sex, age), the years of life expectancy that each one adds in `year`, or the last.
+def effects_table(result: Result) -> pd.DataFrame:
+    """By judgement number and (sex, age), the years of life expectancy that each one adds in the last year.
 
     Each is added to those above it in the list, so the effects add up to the whole change from the baseline. One
     that cannot stand without a later one is NaN, and counts with that one.
@@ -122,18 +122,16 @@ def effects_table(result: Result, year: int | None = None) -> pd.DataFrame:
     columns = pd.MultiIndex.from_product([result.data.sexes, ages], names=["sex", "age"])
     effects: Floats = np.zeros((len(judgements), len(columns)))
     if ages:
-        step = result.years.index(year or result.years[-1])
-        key = (result.key, "effects", step)
-        effects = CACHE.get("measure", key, lambda: _effects(result, ages, step))
+        effects = CACHE.get("measure", (result.key, "effects"), lambda: _effects(result, ages))
     numbers = pd.RangeIndex(1, len(judgements) + 1, name="number")
     return pd.DataFrame(effects, index=numbers, columns=columns, copy=True)
 
 
-def _effects(result: Result, ages: Sequence[int], step: int) -> Floats:
+def _effects(result: Result, ages: Sequence[int]) -> Floats:
     """(judgement, sex and age): see `effects_table`."""
     order = [placed for placed in result.adjusted.order if placed.judgement.stage is not Stage.FAN]
-    found = log_rates_one_by_one(order, result.fit, result.scenario.horizon, step)
-    rates = bounded_rates(np.stack([result.adjusted.log_baseline[..., step], *found.values()], axis=-1))
+    found = log_rates_one_by_one(order, result.fit, result.scenario.horizon)
+    rates = bounded_rates(np.stack([result.adjusted.log_baseline[..., -1], *found.values()], axis=-1))
     expectancies = np.concatenate([result.expectancy_of(rates, sex, ages) for sex in result.data.sexes])
     effects = np.zeros((len(result.scenario.judgements), len(expectancies)))
     effects[[placed.number - 1 for placed in order]] = np.nan
@@ -141,7 +139,7 @@ def _effects(result: Result, ages: Sequence[int], step: int) -> Floats:
     # A long-term rate that fades also reshapes the single ages of the open group, which groups' rates do not show.
     if rows := [p.number - 1 for p in order if isinstance(p.judgement, LongTerm) and p.number in found]:
         whole = np.concatenate([result.expectancy_of(result.central, sex, ages) for sex in result.data.sexes])
-        effects[max(rows)] += whole[:, step] - expectancies[:, -1]
+        effects[max(rows)] += whole[:, -1] - expectancies[:, -1]
     return effects
 
 
@@ -154,8 +152,7 @@ def todays_rate(result: Result, sex: str, scope: Scope) -> float:
 
 def central_with(result: Result, judgements: Sequence[Judgement], horizon: int | None = None) -> Floats:
     """(sex, cause, age, year) central rates of the result's fit under other judgements."""
-    log_rates = log_central(judgements, result.fit, horizon or result.scenario.horizon)
-    return bounded_rates(log_rates)
+    return bounded_rates(log_central(judgements, result.fit, horizon or result.scenario.horizon))
 
 
 def implied_by_age(result: Result, sex: str) -> pd.DataFrame:

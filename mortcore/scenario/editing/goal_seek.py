@@ -1,7 +1,5 @@
 """The improvement in some causes that gives a wanted life expectancy."""
 
-from dataclasses import dataclass
-
 from mortcore.errors import ScenarioError
 from mortcore.phrases import SEX_PLURAL, at_age
 from mortcore.scenario.document import Scenario
@@ -12,14 +10,6 @@ from mortcore.scenario.judgements.scope import Scope
 from mortcore.scenario.result import Result
 
 _FASTEST_RISE = -0.5
-
-
-@dataclass(frozen=True)
-class Solution:
-    """The answer as a judgement, and the scenario with it added and a horizon that reaches the goal's year."""
-
-    judgement: Improvement
-    scenario: Scenario
 
 
 def expectancy_in(result: Result, sex: str, age: int, year: int, *added: Improvement) -> float:
@@ -35,10 +25,10 @@ def expectancy_in(result: Result, sex: str, age: int, year: int, *added: Improve
     return float(expectancy[result.age_rows([age])[0], step])
 
 
-def goal_seek(result: Result, lever: Scope, sex: str, age: int, year: int, goal: float) -> Solution:
-    """The yearly improvement of `lever` that, on top of the scenario, makes this life expectancy equal `goal`.
+def goal_seek(result: Result, lever: Scope, sex: str, age: int, year: int, goal: float) -> Scenario:
+    """The scenario with the yearly improvement of `lever` added last that makes this life expectancy equal `goal`.
 
-    Left out, the lever's years run from the first projected one to the goal's.
+    Its horizon reaches the goal's year. Left out, the lever's years run from the first projected one to the goal's.
     """
     from scipy.optimize import brentq
 
@@ -72,6 +62,4 @@ def goal_seek(result: Result, lever: Scope, sex: str, age: int, year: int, goal:
     judgement = draft.changed(rate=brentq(lambda rate: reached(rate) - goal, *ends, xtol=1e-14))
     scenario = result.scenario
     horizon = max(scenario.horizon, year - result.years[0])
-    return Solution(
-        judgement, scenario.changed(judgements=(*scenario.judgements, judgement), horizon=horizon)
-    )
+    return scenario.changed(judgements=(*scenario.judgements, judgement), horizon=horizon)

@@ -162,7 +162,7 @@ class Driver(OnTop):
 
     def sentence(self) -> str:
         """See `Judgement.sentence`."""
-        people = {"female": "females", "male": "males"}.get(self.sex or "", "people")
+        people = self.people()
         if name := self.name.strip():
             subject = f"{name}: the share of {people} with it at {band_phrase(self.ages)}"
         else:

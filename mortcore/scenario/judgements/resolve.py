@@ -73,8 +73,8 @@ def log_central(judgements: Sequence[Judgement], fit: Fit, horizon: int) -> Floa
     return act(order, fit, horizon, _baseline(order, fit, horizon)).log_rates[..., : horizon + 1]
 
 
-def log_rates_one_by_one(order: Sequence[Placed], fit: Fit, horizon: int, step: int) -> dict[int, Floats]:
-    """By number, the (sex, cause, age) log rates at a step under a judgement and those above it in the list.
+def log_rates_one_by_one(order: Sequence[Placed], fit: Fit, horizon: int) -> dict[int, Floats]:
+    """By number, the (sex, cause, age) log rates at the horizon under a judgement and those above it in the list.
 
     One that cannot be met without a later one is left out.
     """
@@ -85,7 +85,7 @@ def log_rates_one_by_one(order: Sequence[Placed], fit: Fit, horizon: int, step: 
             projection = act(in_acting_order(listed[:count]), fit, horizon, baseline)
         except MortcoreError:
             continue
-        found[placed.number] = projection.log_rates[..., step].copy()
+        found[placed.number] = projection.log_rates[..., horizon].copy()
     return found
 
 

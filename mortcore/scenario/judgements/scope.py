@@ -55,8 +55,12 @@ class Scope(Settings):
     def subject(self) -> str:
         """'Mortality from Drug abuse in males at ages 20-54'."""
         each = "each of " if len(self.causes) > 1 else ""
-        who = {"female": " in females", "male": " in males"}.get(self.sex or "", "")
+        who = f" in {self.people()}" if self.sex in ("female", "male") else ""
         return f"Mortality from {each}{listed(self.causes, most=100) or 'every cause'}{who} at {band_phrase(self.ages)}"
+
+    def people(self) -> str:
+        """'males' or 'females', or 'people' for each sex or both."""
+        return {"female": "females", "male": "males"}.get(self.sex or "", "people")
 
     def period(self) -> str:
         """'from 2017 to 2031'."""

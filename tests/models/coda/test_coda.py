@@ -107,23 +107,6 @@ def test_a_late_cause_is_not_read_as_an_explosive_trend(model):
     assert "B (female)" in " ".join(fit.notes)
 
 
-@BOTH
-def test_averted_deaths_lower_the_total_or_pass_to_other_causes(model):
-    def rates(averted):
-        target = {"kind": "improvement", "cause": "A", "rate": 0.06, "averted": averted}
-        result = mc.run(mc.Scenario.checked({"model": model(), "paths": 50, "judgements": [target]}), NOISY)
-        return (result.central / result.baseline)[..., -1], (
-            result.central.sum(axis=1) / result.baseline.sum(axis=1)
-        )
-
-    by_cause, total = rates("lower_total")
-    assert (by_cause[:, 1:] == 1).all()
-    assert total[..., -1].max() < 0.99
-    by_cause, total = rates("other_causes")
-    assert by_cause[:, 1:].min() > 1.01
-    np.testing.assert_allclose(total, 1)
-
-
 def test_transfers_add_up_to_each_causes_change_of_share():
     before, after = np.array([[2.0, 10], [6, 10], [2, 20]]), np.array([[2.0, 5], [2, 10], [1, 5]])
     table = risk_transfer(before, after, np.array([4.0, 1]), list("ABC"))

@@ -89,8 +89,8 @@ def test_goal_seek_finds_a_known_rate_and_its_answer_meets_the_goal_past_the_hor
     known = judged(other, {"kind": "improvement", "rate": 0.031} | lever, horizon=23)
     goal = expectancy(known)[-1]
     solution = goal_seek(judged(other), Scope.checked(lever), "female", 65, 2040, goal)
-    assert solution.judgement.rate == approx(0.031, abs=1e-10)
-    adopted = mc.run(solution.scenario, known.loaded)
+    assert solution.judgements[-1].rate == approx(0.031, abs=1e-10)
+    adopted = mc.run(solution, known.loaded)
     assert (adopted.years[-1], expectancy(adopted)[-1]) == (2040, approx(goal, abs=1e-8))
 
 

@@ -155,7 +155,9 @@ def test_each_example_says_that_it_is_an_illustration_and_moves_life_expectancy_
     scenario = illustrations()[index]
     assert scenario.name.endswith("(illustration)")
     assert all(j.rationale.startswith("Illustration:") and not j.author for j in scenario.judgements)
-    assert (effects_table(mc.run(scenario), year).sum().xs(0, level="age") / least > 1).all()
+    assert (
+        effects_table(mc.run(scenario.changed(horizon=year - 2016))).sum().xs(0, level="age") / least > 1
+    ).all()
 
 
 def test_an_example_moves_to_other_data_s_jump_off_year():

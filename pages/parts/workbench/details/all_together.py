@@ -1,6 +1,5 @@
 """The judgements taken together: what they add up to, where they overlap, and their log."""
 
-import pandas as pd
 import streamlit as st
 
 from mortcore.charts.judgements import effects_chart, implied_chart, timeline
@@ -66,18 +65,13 @@ def show_log(result: Result) -> None:
     unexplained = sum(judgement.enabled and not judgement.rationale.strip() for judgement in judgements)
     st.markdown(f"**{plain(approval_summary(result))} Without a reason: {unexplained}.**")
     log = judgement_log(result)
-    shown = {
-        "Number": range(1, len(judgements) + 1),
-        "Judgement": [judgement.sentence() for judgement in judgements],
-        "Reason": [judgement.rationale for judgement in judgements],
-        "Evidence": [judgement.evidence for judgement in judgements],
-        "Author": [judgement.author for judgement in judgements],
-        "Standing": [
-            f"{record.approval or 'Draft.'} {record.overridden}" if judgement.enabled else "Switched off."
-            for judgement, record in zip(judgements, records_on_screen(result), strict=True)
-        ],
-    }
-    st.table(pd.DataFrame(shown).set_index("Number").map(plain).rename_axis(None), hide_index=False)
+    standing = [
+        f"{record.approval or 'Draft.'} {record.overridden}" if judgement.enabled else "Switched off."
+        for judgement, record in zip(judgements, records_on_screen(result), strict=True)
+    ]
+    columns = {"judgement": "Judgement", "rationale": "Reason", "evidence": "Evidence", "author": "Author"}
+    shown = log.set_index("number")[list(columns)].rename(columns=columns).assign(Standing=standing)
+    st.table(shown.map(plain).rename_axis(None), hide_index=False)
     hint = (
         "With each judgement's settings and its effect on life expectancy. The Export page includes it too."
     )

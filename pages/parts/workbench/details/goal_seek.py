@@ -11,8 +11,9 @@ from mortcore.errors import MortcoreError
 from mortcore.life.sensitivity import sensitivity
 from mortcore.measures.life_table import exact_ages
 from mortcore.phrases import SEX_PLURAL, at_age
+from mortcore.scenario.document import Scenario
 from mortcore.scenario.editing.feedback import standing
-from mortcore.scenario.editing.goal_seek import Solution, expectancy_in, goal_seek
+from mortcore.scenario.editing.goal_seek import expectancy_in, goal_seek
 from mortcore.scenario.engine import project
 from mortcore.scenario.judgements.base import LONGEST_HORIZON
 from mortcore.scenario.judgements.order import overlaps
@@ -108,15 +109,15 @@ def _lever(result: Result) -> Scope:
     return lever
 
 
-def _answer(result: Result, solution: Solution, sex: str, age: int) -> None:
-    judgement, horizon = solution.judgement, solution.scenario.horizon
+def _answer(result: Result, solution: Scenario, sex: str, age: int) -> None:
+    judgement, horizon = solution.judgements[-1], solution.horizon
     before = project(result.scenario.changed(horizon=horizon), result.loaded)
-    after = project(solution.scenario, result.loaded)
+    after = project(solution, result.loaded)
     stands = standing(before, judgement, sex)
     longer = ""
     if horizon > result.scenario.horizon:
         longer = f" Adopting it lengthens the horizon to {after.years[-1]}."
-    judgements = solution.scenario.judgements
+    judgements = solution.judgements
     shared = [o.sentence for o in overlaps(judgements, result.fit.data, horizon) if o.over == len(judgements)]
     with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
         reading = f"That is {stands.against_history()}. {stands.against_fan()}{longer}"
@@ -135,10 +136,10 @@ def _answer(result: Result, solution: Solution, sex: str, age: int) -> None:
     chart(standing_chart(stands), "goal_standing")
 
 
-def _adopt(result: Result, solution: Solution) -> None:
+def _adopt(result: Result, solution: Scenario) -> None:
     if state.scenario() == result.scenario:
         judgements = result.scenario.judgements
-        signed = solution.judgement.changed(**edits.signature())
-        state.edit(judgements=(*judgements, signed), horizon=solution.scenario.horizon)
+        signed = solution.judgements[-1].changed(**edits.signature())
+        state.edit(judgements=(*judgements, signed), horizon=solution.horizon)
         edits.open_at(len(judgements))
         state.tell(f"Adopted as judgement {len(judgements) + 1}, which is open at the top of the page.")
