@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from mortcore.data.mortality_data import ALL_CAUSES, MortalityData
 from mortcore.errors import MortcoreError, ScenarioError
-from mortcore.phrases import SEX_PLURAL, at_age, trend_phrase
+from mortcore.measures.ages import band_phrase
+from mortcore.phrases import SEX_PLURAL, at_age, listed, trend_phrase
 from mortcore.scenario.bands import yearly_improvement
 from mortcore.scenario.document import Scenario
 from mortcore.scenario.editing.feedback import history_phrase, past_trends
@@ -175,9 +176,10 @@ def meaning(model: Result, answered: Result, question: Question, sex: str) -> li
         band_path(each, sex, cause, question.ages, baseline=False)[year] for each in (model, answered)
     )
     change = after / before - 1 if before > 0 else 0.0
+    causes = listed(question.causes) or "all causes"
     found = [
-        f"Your best guess means {abs(change):.1%} {'more' if change > 0.0005 else 'fewer'} such deaths among "
-        f"{SEX_PLURAL[sex]} in {year} than the model expects."
+        f"Your best guess means {abs(change):.1%} {'more' if change > 0.0005 else 'fewer'} deaths from {causes} "
+        f"among {SEX_PLURAL[sex]} at {band_phrase(question.ages)} in {year} than the model expects."
     ]
     if question.about == "trend":
         rate = projected_trend(answered, sex, cause, question.ages, question.years, baseline=False)

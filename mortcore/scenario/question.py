@@ -104,12 +104,12 @@ class Question(Scope):
             ]
         driver, stated = self.driver, self.judgement_at(self.driver.share_now)
         assert isinstance(stated, Driver)
-        counted = "The whole move that you give comes on top of it; if part only continues the past, say so"
+        counted = "Your whole change comes on top of that. If some of it only continues the past, say so in your reason"
         if driver.share_in_trend is not None:
-            counted = f"Only the move beyond {percent(driver.share_in_trend)} will change the forecast"
+            counted = f"Only the change beyond {percent(driver.share_in_trend)} will change the forecast"
         return [
             f"It applies to {percent(driver.share_now)} today. The past trend already holds past changes in this "
-            f"driver, and the forecast carries it forward. {counted}.",
+            f"share, and the forecast carries them forward. {counted}.",
             stated.risks_sentence(),
         ]
 

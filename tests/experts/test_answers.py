@@ -48,7 +48,7 @@ def test_an_expert_is_told_when_a_fall_means_more_deaths_than_the_model_expects(
         )
         return " ".join([*answers.meaning(model, answered, question, "male"), warning])
 
-    assert f"{0.94 / 0.98**20 - 1:.1%} more such deaths" in meaning(TREND)
+    assert f"{0.94 / 0.98**20 - 1:.1%} more deaths from A" in meaning(TREND)
     assert ["replaces that trend" in meaning(question) for question in (TREND, EFFECT)] == [True, False]
-    assert "6.0% fewer such deaths" in meaning(EFFECT)
+    assert "6.0% fewer deaths from A" in meaning(EFFECT)
     assert "months more than in the model" in meaning(EFFECT)

@@ -10,8 +10,7 @@ from mortcore.arrays import Floats
 from mortcore.errors import MortcoreError, ScenarioError
 from mortcore.models.base import Fit
 from mortcore.scenario.judgements.acting import act, by_cause, cause_path, path_key
-from mortcore.scenario.judgements.base import LONGEST_HORIZON as LONGEST_HORIZON
-from mortcore.scenario.judgements.base import Judgement, Ranged
+from mortcore.scenario.judgements.base import LONGEST_HORIZON, Judgement, Ranged
 from mortcore.scenario.judgements.order import Placed, acting_order, blamed, in_acting_order
 from mortcore.scenario.judgements.per_fit import cached_for, log_baseline
 from mortcore.scenario.judgements.projection import DriftMove, Projection

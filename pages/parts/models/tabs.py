@@ -169,6 +169,7 @@ def _statistics(results: Results, sex: str) -> None:
 
 
 def _residuals(results: Results, sex: str) -> None:
+    st.markdown("**Where each model misses**")
     cause = _cause(state.selected())
     st.caption(
         "Red is more deaths than the model fits and blue is fewer, on one scale for all maps. Chance alone gives "

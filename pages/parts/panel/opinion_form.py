@@ -180,13 +180,7 @@ def _meaning(model: Result, question: Question, sex: str, form: Form) -> None:
             st.markdown("This is the model's own forecast. Type a best guess to see what yours would mean.")
     except MortcoreError as error:
         st.warning(plain(error))
-    fan = judgement_fan(shown, outline, sex, 340)
-    # On a phone, a swipe must scroll the page and not zoom the chart.
-    fan["layout"] |= {
-        "dragmode": False,
-        "title": fan["layout"]["title"] | {"text": f"Death rate, {SEX_PLURAL[sex]}"},
-    }
-    chart(fan, "projection")
+    chart(judgement_fan(shown, outline, sex, 340), "projection")
     st.caption(
         f"The chart is of {plain(listed(question.causes) or 'all causes')}. Rates are for the mix of ages in "
         f"{model.years[0]}, so they differ from the age-standardised rates that describe the past. The palest band "

@@ -17,7 +17,8 @@ from pages.parts.widgets import chart, csv_button, headline_age_picker
 
 _RULE = (
     "Trends act first, then effects and risk factors, then shocks, then caps and floors. Where two trends cover the "
-    "same rates in the same years, the one lower in the list wins there, and the other holds everywhere else."
+    "same rates in the same years, the one lower in the list wins there, and the other holds everywhere else. "
+    "The winner still starts from the other's pace, or keeps its pattern by age, so switch off one that you do not want."
 )
 
 
