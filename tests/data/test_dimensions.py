@@ -68,7 +68,7 @@ def rows(name, parts):
 def test_each_death_and_each_person_counts_once(name, parts):
     data = mc.read(file(rows(name, parts)))
     assert_is_sample(data)
-    assert said(data, f"'{name}'")
+    assert said(data, f"'{name}'") and not said(data, "If it is their total")
 
 
 def test_parts_in_fixed_shares_are_added_though_one_equals_the_others():

@@ -50,7 +50,8 @@ def likely_separator(text: str, candidates: str) -> str:
         return " "
     # A comma between digits may be a decimal mark, and one before a space belongs to a sentence.
     bare = re.sub(r"(?<=\d),(?=\d)|, ", "", "\n".join(lines))
-    return max((mark for mark, count in on_lines.items() if 2 * count >= most), key=bare.count)
+    frequent = [mark for mark, count in on_lines.items() if 2 * count >= most]
+    return "\t" if "\t" in frequent else max(frequent, key=bare.count)
 
 
 def split_rows(name: str, text: str, separator: str) -> Iterator[list[str]]:

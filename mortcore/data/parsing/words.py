@@ -2,11 +2,18 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
+from functools import lru_cache
 
 
 def key(text: str) -> str:
     """Text without case, accents or punctuation, for comparing: 'Âge_Group ' gives 'age group'."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text[:300])
+    return _key(text[:300])
+
+
+@lru_cache(maxsize=16384)
+def _key(text: str) -> str:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
     letters = unicodedata.normalize("NFKD", latin(spaced))
     return " ".join(re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c))))
 
@@ -122,42 +129,69 @@ MONTHS = (
 )  # fmt: skip
 """How each month's name begins."""
 
-_WHOLE = re.compile(
-    r"(\w{0,3}\d+ )?(total\w*|totaal|all|alle|alla|any|tous|toutes|ensemble|tod[oa]s|tutt[ei]|kaikki|whole|hela|hele"
-    r"|koko|riket)\b(?! (other|andere|autres|ovriga))|.* (total|totalt|totaal|insgesamt|i alt)$"
-)
 _RATE = re.compile(
     r"\b(rates?|percent\w*|(per|pr|je|pour|por) (100|1000|10)\w*|100 000|mx|qx|taux|tasas?|tass[oi]|quoziente"
     r"|prozent|anteil|andel|crude|standardi[sz]ed|proportion|\w*ziffer|dodstal)\b"
-)
-_CAUSE = re.compile(
-    r"\b(causes?|causas?|icd ?\d*|diagnos\w*)\b|ursache|oorza+k|dodsorsak|dodsarsa|kuolemansyy|przyczyn"
-    r"|pricin|halalok|причин"
-)
-_DISEASE = re.compile(
-    r"disease|neoplas|cancer|tumou?r|circula|cardio|respirat|krankheit|neubild|krebs|maladie|tumeur|enfermedad|malatti"
-    r"|doenca|ziekte|nieuwvorm|sjukdom|sygdom|sykdom|svulst|kraeft|taudit|kasvaim|chorob|nowotw|diabet|suicid|accident"
-    r"|heart|stroke|dementia|injur"
 )
 _ABOUT_DEATHS = re.compile(
     rf"\b({'|'.join(word for word in (*ROLES['cause'], *ROLES['deaths']) if len(word) > 3 and ' ' not in word)}"
     r"|todesursachen|mortality|number|of|from|de|des)\b"
 )
-_OF_WHICH = re.compile(
-    r"(of which|thereof|darunter|davon|dar|dont|di cui|de l[oa]s cuales|d[oa]s quais|waarvan|w tym|z toho|varav|darav"
-    r"|heraf|herav|hvorav|joista|ebbol)\b"
-)
-_PLACE = re.compile(
-    r"\b(regio\w*|states?|count(y|ies)|areas?|territor\w+|provinc\w+|districts?|location|geo\w*|municip\w+|kantone?"
-    r"|cantons?|departements?|comunidad\w*|bundesland\w*|gebiet\w*|kreise?|gemeinden?|kommun\w*|omrade|fylke|alue)\b"
-)
 _THOUSANDS = re.compile(
     r"\b(thousands?|000s|(in|x|en) 1 ?000|tausend|tsd|milliers|migliaia|en miles|tusental)\b"
 )
-_PART_OF_YEAR = re.compile(
+
+
+def _says(pattern: str) -> Callable[[str], bool]:
+    """A test of whether a text's `key` holds this pattern."""
+    compiled = re.compile(pattern)
+    return lambda text: bool(compiled.search(key(text)))
+
+
+begins_as_total = _says(
+    r"^(\w{0,3}\d+ )?(total\w*|totaal|all|alle|alla|any|tous|toutes|ensemble|tod[oa]s|tutt[ei]|kaikki|whole|hela|hele"
+    r"|koko|riket)\b(?! (other|andere|autres|ovriga))| (total|totalt|totaal|insgesamt|i alt)$"
+)
+"""Whether a label reads as a total, as 'All races' and 'Whole country' do."""
+
+names_sub_cause = _says(
+    r"^(of which|thereof|darunter|davon|dar(?! es )|dont|di cui|de l[oa]s cuales|d[oa]s quais|waarvan|w tym|z toho"
+    r"|varav|darav|heraf|herav|hvorav|joista|ebbol)\b"
+)
+"""Whether a label says that it is part of the cause above it."""
+
+names_cause = _says(
+    r"\b(causes?|causas?|icd ?\d*|diagnos\w*)\b|ursache|oorza+k|dodsorsak|dodsarsa|kuolemansyy|przyczyn"
+    r"|pricin|halalok|причин"
+)
+"""Whether a header speaks of causes of death, in however many words."""
+
+names_disease = _says(
+    r"disease|neoplas|cancer|tumou?r|circula|cardio|respirat|krankheit|neubild|krebs|maladie|tumeur|enfermedad|malatti"
+    r"|doenca|ziekte|nieuwvorm|sjukdom|sygdom|sykdom|svulst|kraeft|taudit|kasvaim|chorob|nowotw|diabet|suicid|accident"
+    r"|heart|stroke|dementia|injur"
+)
+"""Whether a label has a word that most lists of causes have."""
+
+names_part_of_year = _says(
     r"\b(months?|quarters?|weeks?|weekday|mois|trimestres?|semaine|monate?|quartale?|woche|mes|meses|mese|semana"
     r"|maand|kwartaal|manad|maned|kvartal|kuukausi|miesiac)\b"
 )
+"""Whether a header says month, quarter or week."""
+
+names_place = _says(
+    r"\b(regio\w*|states?|count(y|ies)|areas?|territor\w+|provinc\w+|districts?|location|geo\w*|municip\w+|kantone?"
+    r"|cantons?|departements?|comunidad\w*|bundesland\w*|gebiet\w*|kreise?|gemeinden?|kommun\w*|omrade|fylke|alue)\b"
+)
+"""Whether a header says region, county or the like."""
+
+names_kind_of_people = _says(
+    r"region|state|county|area|race|ethnic|origin|national|citizen|marital|portfolio"
+)
+"""Whether a header names something that splits the living as well as the dead."""
+
+names_person_years = _says(r"expos|person ?years|life years|^(py|pyrs|etr)$")
+"""Whether a header says that its numbers are time lived, and not a count of people on one day."""
 
 
 def month_named(word: str) -> int | None:
@@ -170,20 +204,10 @@ def without_footnote_mark(label: str) -> str:
     return re.sub(r"(?i)(?<=\S)( ?\*+| \(?\d\)| ?\[note \d+\])$", "", label)
 
 
-def begins_as_total(text: str) -> bool:
-    """Whether a label reads as a total, as 'All races' and 'Whole country' do."""
-    return bool(_WHOLE.match(key(text)))
-
-
 def names_all_causes(label: str) -> bool:
     """Whether a label is the total of all causes, as 'All causes' and 'Cause of death - Total' are."""
     rest = _ABOUT_DEATHS.sub("", key(label)).split()
     return key(label) in ALL_CAUSES or " ".join(rest) in TOTAL
-
-
-def names_sub_cause(label: str) -> bool:
-    """Whether a label says that it is part of the cause above it."""
-    return bool(_OF_WHICH.match(key(label)))
 
 
 def names_thousands(text: str) -> bool:
@@ -191,43 +215,9 @@ def names_thousands(text: str) -> bool:
     return bool(_THOUSANDS.search(key(text))) and not names_rate(text)
 
 
-def names_part_of_year(header: str) -> bool:
-    """Whether a header says month, quarter or week."""
-    return bool(_PART_OF_YEAR.search(key(header)))
-
-
-def names_kind_of_people(header: str) -> bool:
-    """Whether a header names something that splits the living as well as the dead."""
-    return bool(
-        re.search(
-            r"region|state|county|area|race|ethnic|origin|national|citizen|marital|portfolio", key(header)
-        )
-    )
-
-
-def names_place(header: str) -> bool:
-    """Whether a header says region, county or the like."""
-    return bool(_PLACE.search(key(header)))
-
-
 def names_rate(text: str) -> bool:
     """Whether a header or a label says that its numbers are rates or percentages."""
     return "%" in text or bool(_RATE.search(key(text)))
-
-
-def names_cause(header: str) -> bool:
-    """Whether a header speaks of causes of death, in however many words."""
-    return bool(_CAUSE.search(key(header)))
-
-
-def names_disease(label: str) -> bool:
-    """Whether a label has a word that most lists of causes have."""
-    return bool(_DISEASE.search(key(label)))
-
-
-def names_person_years(header: str) -> bool:
-    """Whether a header says that its numbers are time lived, and not a count of people on one day."""
-    return bool(re.search(r"expos|person ?years|life years|^(py|pyrs|etr)$", key(header)))
 
 
 def is_distinctive(value: str) -> bool:

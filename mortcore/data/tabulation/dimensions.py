@@ -66,9 +66,9 @@ class Adder:
             low, high, absent = entries.low[first], entries.high[first], entries.absent
             return Entries(entries.cell[first], entries.values[first, 1:], low, high, absent)
 
-        total, parts = self._total_and_parts(entries, group, dimension)
+        total, parts, sums = self._total_and_parts(entries, group, dimension)
         if total is None and len(parts) > 1 and not dimension.chosen and not self.beside_deaths:
-            self._look_for_hidden_total(entries, parts, dimension)
+            self._look_for_hidden_total(entries, parts, sums, dimension)
         low, high = self._sums(entries, group, first, parts, dimension)
         absent = (entries.absent[0] * len(parts), entries.absent[1] * len(parts))
         stated = np.zeros(len(first), dtype=bool)
@@ -114,8 +114,8 @@ class Adder:
 
     def _total_and_parts(
         self, entries: Entries, group: Ints, dimension: Dimension
-    ) -> tuple[int | None, list[int]]:
-        """The value that is the total of the others, if any, and the values that make it up without overlap."""
+    ) -> tuple[int | None, list[int], set[int]]:
+        """The total of all values, if any; the values that make it up without overlap; and the subtotals found."""
         labels, value = dimension.values, entries.values[:, 0]
         held = np.unique(value).tolist()
         total = next((at for at in held if words.key(labels[at]) in words.TOTAL), None)
@@ -148,7 +148,7 @@ class Adder:
                 )
             parts = wider
         if len(parts) < 3:
-            return total, parts
+            return total, parts, set()
         profiles = value_profiles(entries, group, len(labels))[parts]
         if not in_fixed_shares(profiles, slack=1.5):
             inner = exact_overlaps(profiles) or _inside_subtotals(profiles)
@@ -159,17 +159,20 @@ class Adder:
                 self.notes.append(
                     f"{self.name}: in '{dimension.name}', the values inside {holders} are not counted again."
                 )
-            return total, [part for at, part in enumerate(parts) if at not in inner]
+            outermost = [part for at, part in enumerate(parts) if at not in inner]
+            return total, outermost, {parts[at] for at in inner.values()}
         sums = profiles.sum(axis=1)
         if total is None and abs(2 * sums.max() - sums.sum()) < 0.002 * sums.sum():
             self.notes.append(self._may_be_total(dimension, parts[sums.argmax()]))
-        return total, parts
+        return total, parts, set()
 
-    def _look_for_hidden_total(self, entries: Entries, parts: list[int], dimension: Dimension) -> None:
+    def _look_for_hidden_total(
+        self, entries: Entries, parts: list[int], sums: set[int], dimension: Dimension
+    ) -> None:
         """Ask if the deaths show that a value holds others. Warn if a region is only large enough to."""
         numbers = year_pairs(entries, parts, len(self.years))
         names = [dimension.values[part] for part in parts]
-        if self.kind != "exposure" and not (numbers % 1).any() and (found := overlap(numbers)):
+        if self.kind == "deaths" and not (numbers % 1).any() and (found := overlap(numbers)):
             whole, inner = names[found[0]], listed((f"'{names[at]}'" for at in found[1]), 3)
             raise ValuesNeeded(
                 f"{self.name}: under '{dimension.name}', the deaths of '{whole}' seem to include those of {inner}, "
@@ -183,7 +186,7 @@ class Adder:
             others = numbers.sum(axis=0) - numbers[row]
             # Of two regions one is nearly always the larger, which alone says nothing.
             telling = len(parts) > 2 or 2 * others.sum() < numbers[row].sum()
-            if telling and others.any() and (others <= numbers[row]).all():
+            if telling and parts[row] not in sums and others.any() and (others <= numbers[row]).all():
                 self.notes.append(self._may_be_total(dimension, parts[row]))
 
     def _may_be_total(self, dimension: Dimension, value: int) -> Caution:

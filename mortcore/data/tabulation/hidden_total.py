@@ -5,7 +5,7 @@ import numpy as np
 from mortcore.arrays import Floats
 
 _CANDIDATES = 20
-_FEWEST_DEATHS = 5
+_FEWEST_DEATHS = 10
 _BY_CHANCE = 1e-5
 
 
@@ -32,19 +32,18 @@ def _share_deaths(whole: Floats, part: Floats) -> bool:
     """
     from scipy.special import chdtr
 
-    # Real differences hide chance in large counts, so the smaller counts are tried alone too.
-    for size in np.quantile(part.sum(axis=1), [1, 0.5, 0.25]):
-        cells = part.sum(axis=1) <= size
-        apart, inside = (_chi_squares(larger[cells], part[cells]) for larger in (whole, whole - part))
-        less_than_chance = len(apart) > 0 and chdtr(len(apart), apart.sum()) < _BY_CHANCE
-        if less_than_chance and len(inside) > 0 and inside.mean() > max(0.7, (1 + apart.mean()) / 2):
-            return True
-    return False
+    cells = np.minimum(part, whole - part).sum(axis=1) >= _FEWEST_DEATHS
+    cells &= whole.min(axis=1) > 0
+    if not cells.any():
+        return False
+    apart, inside = (_chi_squares(larger[cells], part[cells]) for larger in (whole, whole - part))
+    return bool(
+        chdtr(len(apart), apart.sum()) < _BY_CHANCE and inside.mean() > max(0.7, (1 + apart.mean()) / 2)
+    )
 
 
 def _chi_squares(one: Floats, other: Floats) -> Floats:
     """(cell): how far the ratio of two counts changes between two years. Chance alone gives a mean of 1."""
-    margins = np.hstack([one.sum(axis=1, keepdims=True), other.sum(axis=1, keepdims=True), one + other])
-    enough = margins.min(axis=1) >= _FEWEST_DEATHS
-    cross = (one[:, 0] * other[:, 1] - one[:, 1] * other[:, 0])[enough]
-    return ((one + other).sum(axis=1)[enough] - 1) * cross**2 / margins[enough].prod(axis=1)
+    both = one + other
+    cross = one[:, 0] * other[:, 1] - one[:, 1] * other[:, 0]
+    return (both.sum(axis=1) - 1) * cross**2 / (one.sum(axis=1) * other.sum(axis=1) * both.prod(axis=1))
