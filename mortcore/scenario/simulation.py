@@ -125,7 +125,8 @@ class Simulation:
 
     def _quick_sum(self, step: int, causes: Sequence[int], ages: slice) -> Floats | None:
         """The sum without the logs of the rates, unless a rate may have met a bound."""
-        if step == 0 or not causes:
+        # One cause at one age is left to `rates`, so that its fan is that of `spreads` to the last digit.
+        if step == 0 or len(causes) * len(range(self._shape[0])[ages]) < 2:
             return None
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
             central = np.exp(self._log_central[..., step])

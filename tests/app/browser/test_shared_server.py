@@ -114,7 +114,7 @@ def test_two_rounds_about_a_driver_end_in_a_judgement(visitor, server):
     chair = visitor(f"{server.address}/panel?scenario={start.id}")
     chair.unfold("Ask another question")
     chair.page.get_by_text("A risk factor or treatment").click()
-    chair.type("Its name", "Smoking")
+    chair.type("What people have or take", "Smoking")
     chair.click("Experts and rounds", role="tab")
     chair.type("Expert to invite", "Expert A")
     chair.click("Make their link")
