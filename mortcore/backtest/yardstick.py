@@ -5,10 +5,10 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from mortcore.arrays import Floats
 from mortcore.backtest.folds import Plan
 from mortcore.backtest.forecast import expectancy_table
 from mortcore.data.limits import FEWEST_YEARS
+from mortcore.models.dynamics.random_walk import fit_random_walk
 
 RANDOM_WALK = "random-walk"
 _NORMAL = NormalDist()
@@ -27,19 +27,14 @@ def random_walk_forecasts(plan: Plan) -> pd.DataFrame:
             )
             if len(past) < FEWEST_YEARS:
                 continue
-            centrals, spreads = _walk(past.index.to_numpy(), past.to_numpy(), future.index.to_numpy())
-            for year, observed, central, spread in zip(future.index, future, centrals, spreads, strict=True):
+            walk = fit_random_walk(past.reindex(fold.past.years).to_numpy()[None])
+            for year, observed in future.items():
+                central = walk.last[0] + walk.drift[0] * (year - fold.origin)
+                ahead = year - past.index[-1]
+                # The second term is the drift's own error.
+                spread = max(walk.sigma[0] * np.sqrt(ahead + ahead**2 / walk.span[0]), _LEAST_SPREAD)
                 reach = _NORMAL.inv_cdf(0.975) * spread
                 tail = _NORMAL.cdf(-abs(observed - central) / spread)
                 key = (sex, fold.origin, year - fold.origin, year)
                 rows.append((*key, observed, central, central - reach, central + reach, tail))
     return expectancy_table(rows)
-
-
-def _walk(years: Floats, values: Floats, later_years: Floats) -> tuple[Floats, Floats]:
-    """The forecast in each later year, and its standard deviation, which includes the drift's own error."""
-    gaps, span, ahead = np.diff(years), years[-1] - years[0], later_years - years[-1]
-    drift = (values[-1] - values[0]) / span
-    variance = ((np.diff(values) - drift * gaps) ** 2 / gaps).sum() / (len(gaps) - 1)
-    spread = np.sqrt(variance * (ahead + ahead**2 / span))
-    return values[-1] + drift * ahead, np.maximum(spread, _LEAST_SPREAD)

@@ -60,11 +60,13 @@ def selected_data(options: Namespace) -> MortalityData:
     return data.select(years=options.years, open_age=options.open_age)
 
 
-def check_output(options: Namespace) -> None:
+def check_output(options: Namespace, *inputs: Path | str | None) -> None:
+    """Refuse to write to a folder, or over the data or any of these other inputs."""
     target: Path = options.out
     if target.is_dir():
         raise MortcoreError(f"{target} is a folder. Give -o the name of a file.")
-    if target.exists() and any(target.samefile(source) for source in options.data or ()):
+    sources = [Path(source) for source in (*(options.data or ()), *inputs) if source]
+    if target.exists() and any(source.exists() and target.samefile(source) for source in sources):
         raise MortcoreError(f"{target} is one of the input files. Give -o another name.")
 
 

@@ -100,7 +100,8 @@ def execute(options: Namespace) -> None:
     from mortcore.life.valuation.request import value
     from mortcore.scenario.engine import run
 
-    check_output(options)
+    tables = (table for option in _BY_NAME for _, table in getattr(options, option))
+    check_output(options, options.scenario, options.policies, options.experience, options.interest, *tables)
     arguments = _arguments(options)
     # The decimal mark may be meant for the policies alone.
     reading = options if options.data else Namespace(**vars(options) | {"decimal": None})
@@ -134,10 +135,6 @@ def _arguments(options: Namespace) -> dict[str, Any]:
             arguments["base_share"] = {sex: _share(share) for sex, share in map(_pair, options.base_share)}
     except ArgumentTypeError as error:
         raise MortcoreError(f"--base-share: {error}.") from None
-    tables = (table for option in _BY_NAME for _, table in getattr(options, option))
-    for source in (options.scenario, options.policies, options.experience, options.interest, *tables):
-        if source and options.out.exists() and options.out.resolve() == Path(source).resolve():
-            raise MortcoreError(f"{options.out} is one of the input files. Give -o another name.")
     return arguments
 
 

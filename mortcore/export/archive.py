@@ -2,20 +2,17 @@
 
 import os
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import PurePosixPath
 from typing import IO
 
 from mortcore.data import limits
-from mortcore.data.parsing.files import ZIP_DAMAGE
 from mortcore.errors import DataError
 from mortcore.export.manifest import MANIFEST
 
 Zip = str | os.PathLike[str] | IO[bytes]
 """A path, or an open binary file such as an upload."""
 
-_AGAIN = "Choose the zip that mortcore exported, or ask for it again."
+ASK_AGAIN = "Choose the zip that mortcore exported, or ask for it again."
 _SYSTEM_FILES = {"__MACOSX", ".DS_Store", "Thumbs.db"}
 
 
@@ -29,14 +26,14 @@ class Archive:
             for member in archive.infolist()
             if not member.is_dir() and not _SYSTEM_FILES.intersection(PurePosixPath(member.filename).parts)
         ]
-        limits.refuse_past(limits.FILES, len(found), "This zip holds {} files", _AGAIN)
+        limits.refuse_past(limits.FILES, len(found), "This zip holds {} files", ASK_AGAIN)
         manifests = [m.filename for m in found if PurePosixPath(m.filename).name == MANIFEST]
         if not manifests:
-            raise DataError(f"This zip is not an export: it has no {MANIFEST}. {_AGAIN}")
+            raise DataError(f"This zip is not an export: it has no {MANIFEST}. {ASK_AGAIN}")
         inside = min(manifests, key=len).removesuffix(MANIFEST)
         self.members = {member.filename.removeprefix(inside): member for member in found}
         if len(self.members) < len(found):
-            raise DataError(f"This zip holds two files of the same name. {_AGAIN}")
+            raise DataError(f"This zip holds two files of the same name. {ASK_AGAIN}")
 
     def open(self, name: str) -> IO[bytes]:
         """A member as a stream."""
@@ -45,18 +42,7 @@ class Archive:
     def read(self, name: str, most: int) -> bytes:
         """A member that must be there, of at most this many bytes."""
         if name not in self.members:
-            raise DataError(f"This export has lost its {name}. {_AGAIN}")
-        limits.refuse_past(most, self.members[name].file_size, f"{name} unzips to {{}} bytes", _AGAIN)
+            raise DataError(f"This export has lost its {name}. {ASK_AGAIN}")
+        limits.refuse_past(most, self.members[name].file_size, f"{name} unzips to {{}} bytes", ASK_AGAIN)
         with self.open(name) as stream:
             return stream.read(most)
-
-
-@contextmanager
-def open_archive(file: Zip) -> Iterator[Archive]:
-    """The zip, with any damage that is met while reading it raised as a DataError."""
-    try:
-        with zipfile.ZipFile(file) as archive:
-            yield Archive(archive)
-    except ZIP_DAMAGE as error:
-        reason = getattr(error, "strerror", None) or "it is damaged, locked by a password, or not a zip"
-        raise DataError(f"Cannot read this export: {reason}. {_AGAIN}") from None

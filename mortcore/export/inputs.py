@@ -22,7 +22,7 @@ _CAVEAT_LEAD = "About the data of this export: "
 def scenario_bytes(result: Result) -> bytes:
     """The scenario's file, with the data's fingerprint, and their caveat at the end of its description."""
     scenario, caveat = bare(result.scenario), " ".join(result.data.caveat.split())
-    lines = filter(None, (scenario.description, caveat and _CAVEAT_LEAD + caveat))
+    lines = filter(None, (scenario.description, _CAVEAT_LEAD + caveat if caveat else ""))
     stamped = scenario.changed(description="\n".join(lines), data_fingerprint=result.data.fingerprint)
     return stamped.to_json().encode()
 

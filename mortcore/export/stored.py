@@ -1,5 +1,6 @@
 """What an exported zip was computed from. Whether it was altered since is for `checking` to say."""
 
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -7,9 +8,10 @@ from functools import cached_property
 
 from mortcore.data.limits import FILE_BYTES
 from mortcore.data.mortality_data import MortalityData
+from mortcore.data.parsing.files import ZIP_DAMAGE
 from mortcore.data.reading import read
 from mortcore.errors import DataError, MortcoreError
-from mortcore.export.archive import Archive, Zip, open_archive
+from mortcore.export.archive import ASK_AGAIN, Archive, Zip
 from mortcore.export.board.briefing import BOARD, EARLIER_SCENARIO, EARLIER_TIDY, POLICIES, Briefing
 from mortcore.export.board.figures import Board
 from mortcore.export.inputs import SCENARIO, TIDY, bare
@@ -94,6 +96,10 @@ class StoredExport:
 
 @contextmanager
 def open_export(file: Zip) -> Iterator[StoredExport]:
-    """The export in a zip, which stays open meanwhile."""
-    with open_archive(file) as archive:
-        yield StoredExport(archive)
+    """The export in a zip, with any damage that is met while reading it raised as a DataError."""
+    try:
+        with zipfile.ZipFile(file) as archive:
+            yield StoredExport(Archive(archive))
+    except ZIP_DAMAGE as error:
+        reason = getattr(error, "strerror", None) or "it is damaged, locked by a password, or not a zip"
+        raise DataError(f"Cannot read this export: {reason}. {ASK_AGAIN}") from None

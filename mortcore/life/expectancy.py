@@ -8,7 +8,7 @@ import pandas as pd
 from mortcore.arrays import Floats
 from mortcore.cache import CACHE
 from mortcore.errors import DataError
-from mortcore.life.long_run import Basis, central_rates, long_run, path_rates
+from mortcore.life.long_run import LongRun, central_rates, long_run, path_rates
 from mortcore.measures.cohorts import Lives, RatesAt, cohort_years
 from mortcore.measures.life_table import exact_ages, require_old_ages, survivors
 from mortcore.measures.single_age_table import LAST_AGE, death_probabilities, years_left
@@ -33,7 +33,7 @@ class Cohorts:
 
     by_year: Fan
     by_age: pd.DataFrame
-    basis: Basis
+    long_run: LongRun
 
 
 def check_age(result: Result, age: float) -> None:
@@ -105,7 +105,7 @@ def cohorts(result: Result, sex: str, age: int) -> Cohorts:
         np.concatenate([np.full(horizon, age), older]),
         np.concatenate([np.arange(1, horizon + 1), np.ones_like(older)]),
     )
-    longer, basis = long_run(result, int(lives.last_steps.max()))
+    longer, extent = long_run(result, int(lives.last_steps.max()))
 
     def compute() -> Floats:
         def expectancy(rates_at: RatesAt) -> Floats:
@@ -125,7 +125,7 @@ def cohorts(result: Result, sex: str, age: int) -> Cohorts:
     by_year = np.column_stack([*_past_cohorts(result, sex, age, at_start), figures[:, :horizon]])
     title = f"Cohort life expectancy {at_age(age)}, {SEX_PLURAL[sex]}"
     fan = Fan((*past, *result.years[1:]), by_year[0], by_year[1], by_year[2:], title, "Years")
-    return Cohorts(fan, by_age, basis)
+    return Cohorts(fan, by_age, extent)
 
 
 def _past_cohorts(result: Result, sex: str, age: int, at_start: dict[int, Floats]) -> list[Floats]:

@@ -9,7 +9,7 @@ from mortcore.arrays import Floats, Ints
 from mortcore.errors import ScenarioError
 from mortcore.life.cause_rates import cause_rates
 from mortcore.life.expectancy import check_age
-from mortcore.life.long_run import Basis, long_run
+from mortcore.life.long_run import LongRun, long_run
 from mortcore.measures.decomposition import elimination_gains, lifetime_chances
 from mortcore.measures.life_table import survivors
 from mortcore.measures.single_age_table import LAST_AGE, death_probabilities
@@ -26,7 +26,7 @@ class Lifetime:
     causes: tuple[str, ...]
     ages: Ints
     rates: dict[str, Floats]
-    basis: Basis
+    long_run: LongRun
 
     def survival(self) -> pd.DataFrame:
         """A row an age: the chance of reaching it."""
@@ -64,7 +64,7 @@ def lifetime(result: Result, sex: str, age: int, year: int, cohort: bool = False
     steps = np.full(len(ages), year - result.years[0])
     if cohort:
         steps += ages - age
-    longer, basis = long_run(result, int(steps[-1]))
+    longer, extent = long_run(result, int(steps[-1]))
     cells = np.s_[:, ages - result.data.ages[0].first, np.minimum(steps, longer.scenario.horizon)]
     rates = {path: cause_rates(longer, sex, baseline)[cells] for path, baseline in _PATHS.items()}
-    return Lifetime(sex, result.data.causes, ages, rates, basis)
+    return Lifetime(sex, result.data.causes, ages, rates, extent)

@@ -24,7 +24,7 @@ _FEWEST_PATHS = 1000
 
 
 @dataclass(frozen=True)
-class Basis:
+class LongRun:
     """What a long-run figure rests on.
 
     Attributes:
@@ -54,18 +54,18 @@ def projected_further(result: Result, last_step: int = LONGEST_HORIZON) -> Resul
         ) from None
 
 
-def long_run(result: Result, last_step: int) -> tuple[Result, Basis]:
+def long_run(result: Result, last_step: int) -> tuple[Result, LongRun]:
     """The result `projected_further` to `last_step`, and what a reader must know of the years past its own."""
     longer = projected_further(result, last_step)
     paths, last_year = longer.scenario.paths, longer.years[-1]
     if last_step <= result.scenario.horizon:
-        return longer, Basis("", paths, last_year)
+        return longer, LongRun("", paths, last_year)
     # Remedies carry the judgements' records, and the guardrails read the panel, so those belong in the key.
     key = (longer.key, longer.scenario.judgements, longer.scenario.panel, "checks")
     alerts, runaways = CACHE.get("measure", key, lambda: _checks(longer))
     known = {alert.finding for alert in result.alerts}
     new = tuple(alert for alert in alerts if alert.finding not in known)
-    return longer, Basis(_assumption(longer, last_step), paths, last_year, new, runaways)
+    return longer, LongRun(_assumption(longer, last_step), paths, last_year, new, runaways)
 
 
 def rates_under(result: Result, judgements: Sequence[Judgement], last_step: int) -> dict[str, Floats]:

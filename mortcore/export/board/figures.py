@@ -144,7 +144,7 @@ def _cost(result: Result, members: Policies | None, with_one_year: bool, progres
         ),
         capitals=capitals(valuation, one_year),
         notes=tuple(dict.fromkeys(notes)),
-        cautions=(*valuation.cautions, *(alert.message for alert in valuation.basis.alerts)),
+        cautions=(*valuation.cautions, *(alert.message for alert in valuation.long_run.alerts)),
     )
 
 

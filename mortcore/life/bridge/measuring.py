@@ -8,7 +8,7 @@ import numpy as np
 from mortcore.arrays import Floats
 from mortcore.errors import DataError
 from mortcore.life.long_run import rates_under
-from mortcore.life.valuation.benchmarks import single_lives, years_left
+from mortcore.life.valuation.benchmarks import cohort_expectancies, single_lives
 from mortcore.life.valuation.policies import STANDARD_AGE, Policies
 from mortcore.life.valuation.valuer import Valuer
 from mortcore.phrases import SEX_PLURAL, listed
@@ -59,4 +59,6 @@ class Measurer:
         """(measure), on the central path."""
         last_step = max(valuer.result.scenario.horizon for valuer in (self._liability, self._lives))
         rates = rates_under(self._liability.result, judgements, last_step)
-        return np.r_[self._liability.total(rates), years_left(self._lives, self._lives.chances(rates))]
+        return np.r_[
+            self._liability.total(rates), cohort_expectancies(self._lives, self._lives.chances(rates))
+        ]

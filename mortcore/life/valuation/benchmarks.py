@@ -30,7 +30,9 @@ def life_expectancies(valuer: Valuer) -> pd.DataFrame:
     lives = single_lives(
         valuer, list(valuer.mortality), [age for age in _EXPECTANCY_AGES if age >= youngest] or [youngest]
     )
-    return pd.DataFrame({basis: years_left(lives, chances) for basis, chances in lives.bases().items()})
+    return pd.DataFrame(
+        {basis: cohort_expectancies(lives, chances) for basis, chances in lives.bases().items()}
+    )
 
 
 def single_lives(valuer: Valuer, sexes: Sequence[str], ages: Sequence[int]) -> Valuer:
@@ -42,7 +44,7 @@ def single_lives(valuer: Valuer, sexes: Sequence[str], ages: Sequence[int]) -> V
     )
 
 
-def years_left(lives: Valuer, chances: Chances) -> pd.Series:
+def cohort_expectancies(lives: Valuer, chances: Chances) -> pd.Series:
     """By sex and age, the cohort life expectancy of `single_lives`."""
     alive = lives.survival(chances)
     # With a constant force within each year, the time lived in it is its deaths over that force.

@@ -13,7 +13,7 @@ from mortcore.arrays import Floats
 from mortcore.cache import CACHE
 from mortcore.data.mortality_data import SEXES
 from mortcore.data.request import Caution
-from mortcore.life.long_run import Basis, long_run
+from mortcore.life.long_run import LongRun, long_run
 from mortcore.life.valuation import benchmarks
 from mortcore.life.valuation.cautions import assumptions, cautions
 from mortcore.life.valuation.experience import Study
@@ -87,7 +87,7 @@ class Valuation:
             .astype({"policies": int})
             .assign(
                 terms=self.sentence(),
-                paths=self.basis.paths,
+                paths=self.long_run.paths,
                 notes=" ".join(self.notes),
                 warnings=" ".join(self.warnings),
             )
@@ -116,7 +116,7 @@ class Valuation:
         return benchmarks.life_expectancies(self.valuer)
 
     @cached_property
-    def basis(self) -> Basis:
+    def long_run(self) -> LongRun:
         """How the projection is carried on past the horizon."""
         return long_run(self.result, self.valuer.last_step)[1]
 
@@ -129,7 +129,7 @@ class Valuation:
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to distrust the values: `cautions`, the scenario's own, and those of the longer projection."""
-        return (*self.cautions, *self.result.warnings, *(alert.message for alert in self.basis.alerts))
+        return (*self.cautions, *self.result.warnings, *(alert.message for alert in self.long_run.alerts))
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -137,7 +137,7 @@ class Valuation:
         read = [note for note in self._read if not isinstance(note, Caution)]
         paired = pairing_note(self.valuer.result) if len(self.valuer.rates()) > 1 else ""
         return tuple(
-            dict.fromkeys(filter(None, [*read, *assumptions(self.valuer), self.basis.assumption, paired]))
+            dict.fromkeys(filter(None, [*read, *assumptions(self.valuer), self.long_run.assumption, paired]))
         )
 
     @property

@@ -42,15 +42,15 @@ def show(result: Result, choice: Choice) -> None:
             "Years left for those of this age on 1 January, as death rates change.",
         )
     with warnings:
-        assumptions.warn(cohort.basis, "the cohort figures")
+        assumptions.warn(cohort.long_run, "the cohort figures")
     with right:
         reaching = f"Year of reaching {age}" if age else "Year of birth"
         chart(expectancy_fan(cohort.by_year, f"Cohort {who}", x=reaching), "cohort_fan")
         st.caption(
             plain(
                 f"On the death rates that each generation meets as it ages: observed to {result.years[0]}, then "
-                f"projected. {cohort.basis.assumption} "
-                f"From {assumptions.futures(result, cohort.basis)}."
+                f"projected. {cohort.long_run.assumption} "
+                f"From {assumptions.futures(result, cohort.long_run)}."
             )
         )
     if len(cohort.by_age) > 1:

@@ -32,7 +32,7 @@ def show(result: Result, choice: Choice) -> None:
         )
     cohort = basis == "Cohort"
     life = lifetime(result, choice.sex, choice.age, year, cohort)
-    assumptions.warn(life.basis, "these cohort figures")
+    assumptions.warn(life.long_run, "these cohort figures")
     who = f"{SEX_PLURAL[choice.sex]} " + (f"aged {choice.age}" if choice.age else "at birth")
     who += f" in {year}" if cohort else f", on the rates of {year}"
     today = lifetime(result, choice.sex, choice.age, result.years[0])
@@ -42,7 +42,7 @@ def show(result: Result, choice: Choice) -> None:
         st.caption(
             plain(
                 f"Half reach age {life.median_age():.1f}, against {today.median_age():.1f} on the rates of "
-                f"{result.years[0]}. {life.basis.assumption}"
+                f"{result.years[0]}. {life.long_run.assumption}"
             )
         )
     if len(life.causes) == 1:

@@ -32,7 +32,7 @@ def show(result: Result) -> None:
             st.warning(
                 plain(cautions[0]) if len(cautions) == 1 else bullets(cautions), icon=":material/warning:"
             )
-    assumptions.warn(valuation.basis, "these values")
+    assumptions.warn(valuation.long_run, "these values")
     widgets.open_tab(
         "valuation",
         {
@@ -77,7 +77,7 @@ def _values(valuation: Valuation) -> None:
     st.caption(
         plain(
             "The percentiles are over the whole run-off, not one year. They come from "
-            f"{assumptions.futures(valuation.result, valuation.basis)}, and leave out the chance variation of a small "
+            f"{assumptions.futures(valuation.result, valuation.long_run)}, and leave out the chance variation of a small "
             "portfolio's deaths. The shocks change every chance of dying for good. There are no premiums, lapses or "
             "expenses."
         )
