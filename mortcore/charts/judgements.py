@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from mortcore.charts import theme
 from mortcore.charts.fans import fan_traces, needs_log_axis
-from mortcore.charts.theme import Outline, Trace, figure, literal, outline, tint
+from mortcore.charts.theme import Trace, figure, literal, tint
 from mortcore.charts.waterfall import waterfall_chart
 from mortcore.data.mortality_data import ALL_CAUSES
 from mortcore.measures.ages import band_phrase
@@ -30,7 +30,7 @@ def causes_label(scope: Scope) -> str:
     return listed(scope.causes, most=2) or "Every cause"
 
 
-def judgement_fan(result: Result, judgement: Judgement, sex: str, height: int = 300) -> Outline:
+def judgement_fan(result: Result, judgement: Judgement, sex: str, height: int = 300) -> go.Figure:
     """The death rate that a judgement is about, under the whole scenario, with its years shaded."""
     cause, ages = judgement.causes or ALL_CAUSES, judgement.ages
     fan, colour = result.rate(sex, cause, ages), _colour(result, judgement)
@@ -38,7 +38,7 @@ def judgement_fan(result: Result, judgement: Judgement, sex: str, height: int = 
     shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 0}, "layer": "below"}
     shade |= {"x0": first - 1, "x1": min(last, result.years[-1]), "fillcolor": tint(theme.NEUTRAL, 0.09)}
     runaway = needs_log_axis(fan)
-    return outline(
+    return figure(
         fan_traces(fan, shown_history(result, sex, cause, ages), colour, theme.PER_100K, ",.4~f"),
         f"Death rate, {SEX_PLURAL[sex]}",
         y="Per 100,000 (log scale)" if runaway else "Per 100,000 a year",

@@ -112,13 +112,6 @@ def named_rows(names: Sequence[str]) -> Trace:
 def figure(
     traces: Sequence[Trace], title: str, x: str = "", y: str = "", height: int = 380, **layout: Any
 ) -> go.Figure:
-    """The figure that `outline` describes."""
-    return go.Figure(outline(traces, title, x, y, height, **layout))
-
-
-def outline(
-    traces: Sequence[Trace], title: str, x: str = "", y: str = "", height: int = 380, **layout: Any
-) -> Outline:
     """A figure in the house layout. `title`, `x` and `y` are plain text; `layout` adds to it or replaces."""
     lines = textwrap.wrap(title, _TITLE_LETTERS) or [""]
     house: dict[str, Any] = {
@@ -146,7 +139,7 @@ def outline(
     shown = [
         trace | {"name": names[trace["name"]]} if trace.get("name") in names else trace for trace in traces
     ]
-    return {"data": shown, "layout": house}
+    return go.Figure(shown, house)
 
 
 def _labels(values: Any) -> list[str]:

@@ -81,7 +81,7 @@ class Contents:
     def board(self, progress: Progress | None = None) -> Board:
         """The figures of the board's page. `progress` hears of the one-year risk's trials."""
         if self.figures is None:
-            self.figures = board_figures(self.result, self.briefing, progress)
+            self.figures = board_figures(self.result, self.briefing, self.layout, progress)
         return self.figures
 
     def _board_files(self) -> list[ExportFile]:

@@ -12,9 +12,11 @@ from mortcore.cache import CACHE
 from mortcore.cli import main
 from mortcore.errors import MortcoreError
 from mortcore.export.board import figures
+from mortcore.export.board.briefing import Briefing
 from mortcore.export.board.grid import basis_grid
 from mortcore.export.checking.outcome import Outcome
 from mortcore.export.checking.verify import verify
+from mortcore.export.contents import Contents
 from mortcore.life.valuation.request import value
 from tests.export.checking.zips import faults, unzipped, with_new_checksums
 from tests.export.test_documents import Page
@@ -155,6 +157,15 @@ def test_the_first_page_names_the_published_basis_that_judgements_start_from(mad
     opening = text[: text.index("The basis: yearly fall")]
     assert "2 judgements start from US Social Security, 2025" in opening
     assert basis.source in opening and "MP-2021" not in opening
+
+
+@pytest.mark.parametrize(
+    ("layout", "sexes", "says"), [(3, ["male"], True), (3, None, False), (2, ["male"], False)]
+)
+def test_a_bridge_on_other_standard_lives_than_the_costs_says_so(made, layout, sexes, says):
+    briefing = Briefing(since=made(select={"sexes": sexes}))
+    board = Contents(made(), briefing=briefing, layout=layout).board()
+    assert ("standard lives that both can take" in " ".join(board.notes)) == says
 
 
 def test_what_is_asked_for_is_never_dropped_in_silence(exported):

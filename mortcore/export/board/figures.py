@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -83,7 +84,7 @@ class Board(_Figures):
 
 
 def board_figures(
-    result: Result, briefing: Briefing, progress: Progress | None = None, **as_stated: Any
+    result: Result, briefing: Briefing, layout: int, progress: Progress | None = None, **as_stated: Any
 ) -> Board:
     """Work the figures out. A check gives `as_stated` the fields whose inputs it does not have."""
     since, members = briefing.since, briefing.members
@@ -105,7 +106,20 @@ def board_figures(
         if members is not None or briefing.one_year_risk:
             raise
         found["no_cost"] = str(error)
+    if layout >= 3 and members is None and found["bridge"] and found["cost"]:
+        found["bridge"] = _with_lives_named(found["bridge"], found["cost"])
     return Board(**found | as_stated)
+
+
+def _with_lives_named(found: Bridge, cost: Cost) -> Bridge:
+    """The bridge, with a note if the two revisions share other standard lives than those of the cost."""
+    if math.isclose(found.closing[0], cost.bases[0].liability or 0, rel_tol=1e-9):
+        return found
+    note = (
+        "The two revisions differ in their sexes or first ages. So the bridge values the standard lives that both "
+        "can take, and does not end at the liability of this basis's own."
+    )
+    return replace(found, notes=(*found.notes, note))
 
 
 def _cost(result: Result, members: Policies | None, with_one_year: bool, progress: Progress | None) -> Cost:

@@ -135,7 +135,9 @@ def _rebuild_board(stored: StoredExport, contents: Contents, tell: Callable[[str
         reasons.append("The earlier data are not in the export, so the bridge is taken as stated.")
     as_stated = {name: getattr(stated, name) for name in unknown}
     contents.briefing = briefing
-    contents.figures = board_figures(contents.result, briefing, lambda _, line: tell(line), **as_stated)
+    contents.figures = board_figures(
+        contents.result, briefing, contents.layout, lambda _, line: tell(line), **as_stated
+    )
     return " ".join(reasons)
 
 
