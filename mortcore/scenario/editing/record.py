@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 from mortcore.errors import ScenarioError
@@ -23,11 +23,6 @@ _CHANGES = {
     "model": "the model or the data settings",
     "data": "the data",
 }
-_NONE_LEFT = "None of it is left in force."
-_STILL_MOVES = (
-    "It still moves rates, because what overrides it starts from its pace or keeps its pattern by age. "
-    "Switch it off to be rid of that."
-)
 
 
 @dataclass(frozen=True)
@@ -111,37 +106,41 @@ def approval_summary(result: Result) -> str:
     return summary
 
 
-def records(result: Result) -> list[Record]:
-    """A record for each judgement in the list, with those that are switched off."""
+def records(result: Result, as_in_layout_2: bool = False) -> list[Record]:
+    """A record for each judgement in the list, with those that are switched off.
+
+    Export layouts 1 and 2 say that nothing is left of any wholly overridden judgement, though it may still move rates.
+    """
+    scenario, order = result.scenario, result.adjusted.order
     approvals = _approvals(result)
     overriding: dict[int, list[Overlap]] = {}
-    for overlap in overlaps(result.scenario.judgements, result.fit.data, result.scenario.horizon):
+    for overlap in overlaps(scenario.judgements, result.fit.data, scenario.horizon):
         idle_bound = overlap.relation is Relation.BOUNDS and overlap.over not in result.adjusted.binding
         if overlap.relation is not Relation.ADDS and not idle_bound:
             overriding.setdefault(overlap.under, []).append(overlap)
-    outdated = [outdated_pool(judgement, result.scenario.panel) for judgement in result.scenario.judgements]
     drafts = {number for number, (status, _) in enumerate(approvals, start=1) if status != "approved"}
+
+    def overridden(number: int) -> str:
+        found = overriding.get(number, [])
+        sentence = _overridden_by(found, drafts)
+        trend = next((overlap for overlap in found if overlap.relation is Relation.OVERRIDES), None)
+        if trend is None:
+            return sentence
+        if trend.still_acts:
+            return f"{sentence} It still acts {trend.still_acts}."
+        if as_in_layout_2 or not moves_a_rate(number, order, result.fit, scenario.horizon):
+            return f"{sentence} None of it is left in force."
+        return (
+            f"{sentence} It still moves rates, because what overrides it starts from its pace or keeps its pattern "
+            "by age. Switch it off to be rid of that."
+        )
+
     return [
-        Record(status, sentence, _overridden(overriding.get(number, []), drafts), outdated[number - 1])
-        for number, (status, sentence) in enumerate(approvals, start=1)
+        Record(*approval, overridden(number), outdated_pool(judgement, scenario.panel))
+        for number, (judgement, approval) in enumerate(
+            zip(scenario.judgements, approvals, strict=True), start=1
+        )
     ]
-
-
-def records_on_screen(result: Result) -> list[Record]:
-    """Like `records`, but says when a judgement that is overridden everywhere moves rates all the same.
-
-    Exports keep the words of `records`, because stored ones are checked against them.
-    """
-    found, order = records(result), result.adjusted.order
-    for placed in order:
-        record = found[placed.number - 1]
-        if _NONE_LEFT in record.overridden and moves_a_rate(
-            placed, order, result.fit, result.scenario.horizon
-        ):
-            found[placed.number - 1] = replace(
-                record, overridden=record.overridden.replace(_NONE_LEFT, _STILL_MOVES)
-            )
-    return found
 
 
 def _edited(scenario: Scenario, positions: Iterable[int], edit: Callable[[Judgement], Judgement]) -> Scenario:
@@ -175,7 +174,7 @@ def _approval(judgement: Judgement, beneath: dict[str, str]) -> tuple[Status, st
     return "approved", f"{given}."
 
 
-def _overridden(found: list[Overlap], drafts: set[int]) -> str:
+def _overridden_by(found: list[Overlap], drafts: set[int]) -> str:
     if not found:
         return ""
     places = []
@@ -187,9 +186,4 @@ def _overridden(found: list[Overlap], drafts: set[int]) -> str:
             Relation.OVERRIDES_VOLATILITY: ", in its volatility",
         }.get(overlap.relation, "")
         places.append(f"by judgement {overlap.over}{draft} for {overlap.where}{how}")
-    sentence = f"Overridden {'; and '.join(places)}."
-    for overlap in found:
-        if overlap.relation is Relation.OVERRIDES:
-            rest = f"It still acts {overlap.still_acts}." if overlap.still_acts else _NONE_LEFT
-            return f"{sentence} {rest}"
-    return sentence
+    return f"Overridden {'; and '.join(places)}."

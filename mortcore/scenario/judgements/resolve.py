@@ -88,12 +88,17 @@ def log_rates_one_by_one(order: Sequence[Placed], fit: Fit, horizon: int) -> dic
     return found
 
 
-def moves_a_rate(placed: Placed, order: Sequence[Placed], fit: Fit, horizon: int) -> bool:
-    """Whether the central path would differ without this one of the judgements."""
+def moves_a_rate(number: int, order: Sequence[Placed], fit: Fit, horizon: int) -> bool:
+    """Whether the central path would differ without the judgement of this number."""
+    if not any(placed.judgement.passes_deaths for placed in order):
+        causes = next(placed.causes for placed in order if placed.number == number)
+        order = [
+            replace(p, causes=p.causes & causes) for p in order if p.causes & causes
+        ]  # no other can differ
     baseline = _baseline(order, fit, horizon)
     with_it = act(order, fit, horizon, baseline).log_rates
     try:
-        without = act([other for other in order if other is not placed], fit, horizon, baseline).log_rates
+        without = act([p for p in order if p.number != number], fit, horizon, baseline).log_rates
     except MortcoreError:
         return True
     return not np.allclose(with_it, without, rtol=0, atol=1e-6)

@@ -18,7 +18,7 @@ from mortcore.errors import MortcoreError
 from mortcore.measures.ages import Band
 from mortcore.measures.life_table import exact_ages
 from mortcore.scenario.document import Scenario
-from mortcore.scenario.editing.record import Record, records_on_screen
+from mortcore.scenario.editing.record import Record, records
 from mortcore.scenario.engine import project, run
 from mortcore.scenario.judgements.base import LONGEST_HORIZON
 from mortcore.scenario.result import Result
@@ -92,7 +92,7 @@ class Showing:
     @cached_property
     def records(self) -> list[Record]:
         """Each judgement's approval, and what overrides it."""
-        return records_on_screen(self.working)
+        return records(self.working)
 
     @cached_property
     def past(self) -> tuple[Floats, tuple[int, int]]:

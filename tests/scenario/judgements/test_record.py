@@ -17,7 +17,6 @@ from mortcore.scenario.editing.record import (
     bound_to_data,
     is_draft,
     records,
-    records_on_screen,
     statuses,
     withdraw,
 )
@@ -111,7 +110,7 @@ def test_a_format_1_approval_opens_approved_and_is_bound_from_then_on(judged, no
             "Overridden by judgement 2 (a draft) for A in males at ages 80+, from 2018 on. It still acts elsewhere.",
         ),
         (
-            {"kind": "long_term", "cause": "*", "rate": 0},
+            {"kind": "long_term", "cause": "*", "rate": 0, "convergence_years": 0},
             "Overridden by judgement 2 (a draft) for A at all ages, from 2018 on. None of it is left in force.",
         ),
         (
@@ -131,12 +130,15 @@ def test_the_log_says_what_overrides_an_approved_judgement_and_where(judged, lat
     ("ages", "later", "moves"),
     [([65, 84], "improvement", True), (None, "long_term", True), (None, "improvement", False)],
 )
-def test_the_screen_says_when_a_wholly_overridden_judgement_still_moves_rates(judged, ages, later, moves):
+def test_the_record_says_when_a_wholly_overridden_judgement_still_moves_rates(judged, ages, later, moves):
     over = {"kind": later, "rate": 0.01}
     result = judged(TARGET | {"ages": ages}, over)
     assert (result.central != approx(judged(over).central)) == moves
-    said = records_on_screen(result)[0].overridden
+    said = records(result)[0].overridden
     assert ("still moves rates" in said, "None of it is left" in said) == (moves, not moves)
+    assert judgement_log(result, as_in_layout_2=True)["overridden"][0].endswith(
+        "None of it is left in force."
+    )
 
 
 def test_the_logs_have_their_columns_even_when_empty():

@@ -8,7 +8,7 @@ from mortcore.phrases import SEX_PLURAL, trend_phrase
 from mortcore.scenario.document import is_judged
 from mortcore.scenario.editing.feedback import effects_table, implied_by_age
 from mortcore.scenario.editing.judgement_log import judgement_log
-from mortcore.scenario.editing.record import approval_summary, records_on_screen
+from mortcore.scenario.editing.record import approval_summary, records
 from mortcore.scenario.judgements.order import overlaps
 from mortcore.scenario.result import Result
 from mortcore.scenario.trends import headline_ages
@@ -68,7 +68,7 @@ def show_log(result: Result) -> None:
     log = judgement_log(result)
     standing = [
         f"{record.approval or 'Draft.'} {record.overridden}" if judgement.enabled else "Switched off."
-        for judgement, record in zip(judgements, records_on_screen(result), strict=True)
+        for judgement, record in zip(judgements, records(result), strict=True)
     ]
     columns = {"judgement": "Judgement", "rationale": "Reason", "evidence": "Evidence", "author": "Author"}
     shown = log.set_index("number")[list(columns)].rename(columns=columns).assign(Standing=standing)
