@@ -16,7 +16,6 @@ from mortcore.data.mortality_data import ALL_CAUSES, MortalityData
 from mortcore.measures.ages import age_index
 from mortcore.models.base import Diagnostic, Fit, Paths
 from mortcore.models.coda.composition import Components, Composition, composition_of, leading_components
-from mortcore.models.coda.risk_transfer import risk_transfer
 from mortcore.models.dynamics.gaps import interpolate_gaps
 from mortcore.models.dynamics.paths import FactorPaths
 from mortcore.models.dynamics.random_walk import RandomWalk, fit_random_walk
@@ -102,7 +101,7 @@ class CodaFit(Fit):
         return _ClosedPaths(self.total.simulate(sex, horizon, paths, seed), ratios, shares)
 
     def diagnostics(self, sex: int) -> list[Diagnostic]:
-        """The components, the transfer of risk between causes, and then the all-cause model's own."""
+        """The components, and then the all-cause model's own."""
         parts, causes = self.components[sex], pd.Index(self.data.causes, name="Cause")
         names = causes if len(parts) == len(causes) else pd.Index([ALL_CAUSES], name="Cause")
         years = pd.Index(self.data.years, name="Year")
@@ -115,8 +114,6 @@ class CodaFit(Fit):
             "Components kept": [len(part.kappa) for part in parts],
             "Variance explained (%)": [round(100 * part.explained[len(part.kappa) - 1], 1) for part in parts],
         }
-        now, next_year = np.moveaxis(np.exp(self.log_central(1)[sex]), 2, 0)
-        latest = self.data.exposure[sex][:, self.composition.known[sex]][:, -1]
         shown = [
             Diagnostic(
                 "Trend of the shares (first kappa)",
@@ -135,13 +132,6 @@ class CodaFit(Fit):
             ),
             Diagnostic("Variance of the shares explained", "lines", explained, "%"),
             Diagnostic("Components kept", "table", pd.DataFrame(ranks, names)),
-            Diagnostic(
-                "Risk transfer in the first projected year",
-                "map",
-                risk_transfer(now, next_year, latest, self.data.causes),
-                "Deaths in every 100",
-                "A red cell is a share of deaths that the row's cause takes from the column's.",
-            ),
         ]
         if len(parts) > 1:
             table = pd.DataFrame(self.walks[sex].correlation, causes, causes)
