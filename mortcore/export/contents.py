@@ -122,7 +122,10 @@ class Contents:
                 partial(cohort_life_expectancy_table, result),
             ),
             "parameters": ("Each cause's breakpoint, drift, sigma and deviance", result.fit.parameters),
-            "judgements": ("Each judgement, with its author and reason", partial(judgement_log, result)),
+            "judgements": (
+                "Each judgement, with its author and reason",
+                partial(judgement_log, result, as_in_layout_2=self.layout <= 2),
+            ),
         }
         if result.scenario.panel:
             tables["opinions"] = ("The panel's opinions", partial(opinion_log, result.scenario))
@@ -144,7 +147,11 @@ class Contents:
             return [_whole("report.html", about, lambda: report_bytes(result, self.board(), self.layout))]
         if name == "workbook":
             return [
-                ExportFile("workbook.xlsx", about, lambda file: write_workbook(result, self.board(), file))
+                ExportFile(
+                    "workbook.xlsx",
+                    about,
+                    lambda file: write_workbook(result, self.board(), self.layout, file),
+                )
             ]
         if name == "paths":
             return [ExportFile("paths.csv", about, partial(write_paths, result, european=self.european))]

@@ -90,9 +90,11 @@ class _JudgementRow:
     record: tuple[tuple[str, str], ...]
 
 
-def _judgement_rows(result: Result) -> list[_JudgementRow]:
+def _judgement_rows(result: Result, layout: int) -> list[_JudgementRow]:
     rows = []
-    for each, record in zip(result.scenario.judgements, records(result), strict=True):
+    for each, record in zip(
+        result.scenario.judgements, records(result, as_in_layout_2=layout <= 2), strict=True
+    ):
         options = each.options_phrase()
         parts = {
             "Status": record.approval if record.status == "approved" else f"Draft. {record.approval}".strip(),
@@ -127,7 +129,7 @@ def report_bytes(result: Result, board: Board, layout: int) -> bytes:
             money_beside=_Money.beside,
             outturn_summary=outturn_summary(board.targets),
             outturn_explanation=EXPLANATION,
-            judgements=_judgement_rows(result),
+            judgements=_judgement_rows(result, layout),
             years=result.years,
             judged=is_judged(result.scenario),
             ages=headline_ages(result),

@@ -11,6 +11,7 @@ import pytest
 
 import mortcore as mc
 from mortcore.export import workbook
+from mortcore.export.contents import Contents
 from mortcore.scenario.editing.record import approve
 from tests.made_up import from_rates, trending_rates
 
@@ -110,6 +111,19 @@ def test_the_report_is_complete_and_loads_nothing(judged, content):
     for text in ("A new drug", "Warnings", "Method", "Limitations", judged.data.fingerprint, *figures):
         assert text in page.text
     assert not [attributes for _, attributes in page.tags if {"src", "href"} & set(attributes)]
+
+
+@pytest.mark.parametrize(
+    ("layout", "words"), [(2, "None of it is left in force"), (3, "It still moves rates")]
+)
+def test_each_layout_keeps_its_words_for_an_overridden_judgement(made, layout, words):
+    target = {"kind": "improvement", "cause": "A", "rate": 0.01}
+    data = from_rates(trending_rates(sexes=1, starts=OLD), starts=OLD, seed=0)
+    result = made(data, judgements=[target | {"ages": [65, 84], "rate": 0.03}, target])
+    files = {file.name: file for file in Contents(result, ["report", "workbook"], layout=layout).files()}
+    sheet = pd.read_excel(io.BytesIO(files["workbook.xlsx"].content()), "Judgements").to_csv()
+    for text in (sheet, *(files[name].content().decode() for name in ("report.html", "judgements.csv"))):
+        assert words in text
 
 
 def tops(result, content):

@@ -21,7 +21,7 @@ def test_it_passes_and_only_the_chart_library_is_unconfirmed(name):
     assert {"board.json", "earlier_tidy.csv", "policies.csv"} <= {file.name for file in found.files}
 
 
-def test_a_report_is_held_to_the_words_of_the_layout_that_it_states():
+def test_an_export_is_held_to_the_words_of_the_layout_that_it_states():
     files = unzipped(FROZEN / "layout-3.zip")
     files["manifest.json"] = json.dumps(json.loads(files["manifest.json"]) | {"format": 2})
-    assert faults(files) == {"report.html": Outcome.DIFFERENT}
+    assert faults(files) == dict.fromkeys(["judgements.csv", "report.html"], Outcome.DIFFERENT)

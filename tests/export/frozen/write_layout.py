@@ -29,7 +29,7 @@ def main():
         usual
         | {
             "model": "recommended",
-            "judgements": [*long_term, target | {"rate": 0.02}],
+            "judgements": [*long_term, target | {"ages": [65, 84]}, target | {"rate": 0.02}],
             "valuation": {"interest": 0.04, "benchmarks": {"total": {"first_age": 0, "rates": ["0.01"]}}},
         }
     )
