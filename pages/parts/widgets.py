@@ -10,7 +10,6 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from mortcore.charts.diagnostics import diagnostic_chart
-from mortcore.charts.theme import Outline
 from mortcore.data.mortality_data import ALL_CAUSES, MortalityData
 from mortcore.errors import MortcoreError
 from mortcore.export.csv_files import csv_bytes, with_caveat
@@ -196,7 +195,7 @@ def undo_button() -> None:
     )
 
 
-def chart(figure: go.Figure | Outline, key: str) -> None:
+def chart(figure: go.Figure, key: str) -> None:
     """Draw a figure. A fixed `key` lets the browser update the chart instead of building it again."""
     st.plotly_chart(figure, key=key, config={"displayModeBar": False})
 
