@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 
 from mortcore.data.mortality_data import ALL_CAUSES, MortalityData
+from mortcore.data.parsing.numbers import parse_number
 from mortcore.errors import MortcoreError, ScenarioError
 from mortcore.measures.ages import band_phrase
 from mortcore.phrases import SEX_PLURAL, at_age, listed, trend_phrase
@@ -20,8 +21,8 @@ from mortcore.scenario.question import Question
 from mortcore.scenario.result import Result
 from mortcore.scenario.trends import band_path, headline_ages, projected_trend
 
-# A comma with three digits after it could be a thousands mark.
-_PERCENTAGE = re.compile(r"[+-]?(\d+(\.\d*|,\d{0,2})?|[.,]\d+|0,\d+)")
+# A comma with three digits after it could be a thousands mark, and a physician's brackets are no minus sign.
+_AMBIGUOUS = re.compile(r"[1-9]\d*,\d{3}|[(e]|\d-", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -84,10 +85,10 @@ class Form:
 
 def read_percentage(text: str) -> float:
     """The fraction that '1.5', '1,5' or '1.5 %' stands for."""
-    bare = text.strip().removesuffix("%").strip().replace("−", "-").replace("–", "-")
-    if not _PERCENTAGE.fullmatch(bare):
+    value = parse_number(text, in_percent=True)
+    if value is None or _AMBIGUOUS.search(text):
         raise ScenarioError(f"'{text[:20]}' is not a number. Write one figure in each box, such as 6 or 2.5.")
-    return round(float(bare.replace(",", ".")) / 100, 12)
+    return round(value, 12)
 
 
 def form_of(opinion: Opinion) -> Form:
