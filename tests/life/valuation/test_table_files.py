@@ -9,6 +9,7 @@ from pymort import MortXML
 from mortcore.data.request import Caution
 from mortcore.errors import DataError
 from mortcore.life.valuation.files.curve_file import read_curve
+from mortcore.life.valuation.files.experience_file import read_experience
 from mortcore.life.valuation.files.questions import AnswerNeeded
 from mortcore.life.valuation.files.tables import read_scale, read_table
 from tests.life.valuation.made_up import workbook
@@ -198,6 +199,9 @@ def test_a_wrong_choice_from_the_library_is_caught():
         "Tenor,Par,Zero\n12M,9%,2%\n2Y,9%,3%\n",
         f"years,discount factor\n1,{1 / 1.02}\n2,{1.03**-2}\n",
         f"year,forward\n1,0.02\n2,{1.03**2 / 1.02 - 1}\n",
+        f"term,semi-annual spot\n1,{2 * (1.02**0.5 - 1)}\n2,{2 * (1.03**0.5 - 1)}\n",
+        "Bootstrapped from par yields\nterm,spot\n1,0.02\n2,0.03\n",
+        "echeance,taux par an\n1,0.02\n2,0.03\n",
         f"months,continuous\n12,{np.log(1.02)}\n24,{np.log(1.03)}\n",
     ],
 )
@@ -213,9 +217,18 @@ def test_layouts_give_the_same_curve(content):
         ("term,rate\n1,0.02\n2,\n3,0.03\n", "line 3: '2' has no rate"),
         ("term,rate\n1,n/a\n2,0.02\n3,0.03\n", "line 2: '1' has no rate"),
         ("term,rate\n1,200\n2,300\n", "gives no rate from"),
+        ("term,Par\n1,0.02\n2,0.03\n", "par yields"),
+        ("Swap rates\nterm,rate\n1,0.02\n2,0.03\n", "par yields"),
         ("term,Euro,Dollar\n1,0.02,0.04\n2,0.03,0.04\n", "#1 Euro and #2 Dollar"),
     ],
 )
 def test_a_bad_curve_is_refused(content, message):
     with pytest.raises(DataError, match=message):
         read_curve(("c.csv", content.encode()))
+
+
+def test_an_experience_may_repeat_an_age_group_but_not_hold_a_subtotal():
+    rows = "sex,age,year,deaths,exposure\nM,70,2018,1,90\nM,70,2018,2,80\nM,70-74,2019,9,700\nF,70-74,2018,4,500\n"
+    assert read_experience(("e.csv", rows.encode())).rows.deaths.sum() == 16
+    with pytest.raises(DataError, match="age 70 is in two different age groups in 2018"):
+        read_experience(("e.csv", f"{rows}M,65-74,2018,3,170\n".encode()))

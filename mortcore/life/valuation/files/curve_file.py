@@ -19,12 +19,14 @@ _TERM = re.compile(
     r"^(terms?|maturity|maturities|tenor|years?|months?|duration|time|t|n|laufzeit|echeance)\b"
 )
 _TENOR = re.compile(r"(?i)(.*?) ?(y|yrs?|years?|m|mo|months?)?")
+_PAR = re.compile(r"\bpar$|\b(par|swap) (yield|rate)|yields? to maturity|\bytm\b|constant maturity")
+_HALF_YEARLY = re.compile(r"semi.?annual|half.?yearly|bond.?equivalent")
 _HIGHEST_FRACTION = 0.2
 _LONGEST = 200
 
 
 def read_curve(source: Given, part: str | None = None) -> Read[YieldCurve]:
-    """`part` picks one of several curves. Rates are yearly effective ones, unless their header says continuous."""
+    """`part` picks one of several curves. Rates are yearly effective ones, unless their heading says otherwise."""
     source, part = split_part(source, part)
     file = only_file(source)
     curves = [
@@ -83,6 +85,12 @@ def _spot_rates(block: Block, column: int, years: Floats, values: Floats) -> tup
     header, notes = key(block.label(column)), []
     if re.search(r"factor|price|^(df|v|discount)$", header):
         return values ** (-1 / years) - 1, [f"{block.name} is read as discount factors."]
+    heading = f"{key(block.title)} {header}"
+    if _PAR.search(heading) and not re.search("spot|zero|forward|fwd", header):
+        raise DataError(
+            f"{block.name} is headed as par yields, which would misprice later payments if they were taken for spot "
+            "rates. Give spot rates or discount factors. If these are spot rates, head their column 'spot'."
+        )
     if not any("%" in cell for cell in block.cells(column)):
         largest = np.abs(values).max()
         if re.search(r"\bbps?\b|basis points", header):
@@ -93,6 +101,9 @@ def _spot_rates(block: Block, column: int, years: Floats, values: Floats) -> tup
             doubtful = largest <= 1 and "%" not in block.label(column)
             notes.append(Caution(f"{note} If they are discount factors, head them so.") if doubtful else note)
     forces = values if "continuous" in header else np.log1p(values)
+    if _HALF_YEARLY.search(heading) and "continuous" not in header:
+        forces = 2 * np.log1p(values / 2)
+        notes.append(f"The rates of {block.name} are read as compounded twice a year.")
     if re.search("forward|fwd", header):
         forces = np.cumsum(forces * np.diff(years, prepend=0)) / years
         notes.append(f"{block.name} is read as forward rates, each for the period that ends at its term.")

@@ -81,6 +81,23 @@ def read_experience(source: Given, decimal: str | None = None) -> Experience:
     rows["last_age"] = np.minimum(
         [LAST_AGE if group.last is None else group.last for group in kept], LAST_AGE
     )
+    _refuse_subtotals(table.name, rows)
     if totals.any():
         notes.append(f"{table.name}: {counted(int(totals.sum()), 'row')} of totals left out.")
     return Experience(table.name, rows, table.keys[at["exposure"]] in _INITIAL, (*table.notes, *notes))
+
+
+def _refuse_subtotals(name: str, rows: pd.DataFrame) -> None:
+    """Rows for the same ages add up, as those of two sections do. Ages that only overlap would count twice."""
+    groups = (
+        rows[["sex", "year", "first_age", "last_age"]]
+        .drop_duplicates()
+        .sort_values(["first_age", "last_age"])
+    )
+    reached = groups.groupby(["sex", "year"]).last_age.shift()
+    if (overlaps := groups.first_age <= reached).any():
+        row = groups[overlaps].iloc[0]
+        raise DataError(
+            f"In {name}, age {row.first_age} is in two different age groups in {row.year}, so its deaths would count "
+            "twice. Remove the subtotals, or use the same groups throughout that year."
+        )
