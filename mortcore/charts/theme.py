@@ -39,7 +39,6 @@ _LABEL_LETTERS = 36  # a longer name in a legend or on an axis would crush the c
 _TITLE_LETTERS = 68  # a longer title would run off half a page
 
 Trace = dict[str, Any]
-Outline = dict[str, Any]  # a figure as plain data, which Plotly has not yet checked or copied
 
 
 def colours_of(names: Sequence[str]) -> dict[str, str]:
