@@ -131,8 +131,8 @@ def is_right(edit: Edit) -> bool:
     return np.allclose(edit.life, expected, rtol=0, atol=1e-4)
 
 
-async def measure(visitors: int, seconds: float) -> float:
-    """Print the counts, the latency and the memory. Gives the median answer's seconds."""
+async def measure(visitors: int, seconds: float) -> tuple[float, float]:
+    """Print the counts, the latency and the memory. Gives the median seconds to an answer, and to its fans."""
     with serving() as (address, pid):
         memory = asyncio.create_task(watch_memory(pid, seconds))
         until = time.monotonic() + seconds
@@ -142,11 +142,14 @@ async def measure(visitors: int, seconds: float) -> float:
     errors = [error for _, errors in visits for error in errors]
     wrong = sum(not is_right(edit) for edit in edits)
     print(f"{len(edits)} edits, {len(errors)} errors, {wrong} wrong answers", *set(errors), sep="\n")
-    answers, fans = [edit.answer for edit in edits], [edit.fans for edit in edits]
-    for name, times in (("Latency", answers), ("The exact fans afterwards", fans)):
+    answers, fans = (
+        [edit.answer for edit in edits],
+        [edit.answer + REFINE_DELAY + edit.fans for edit in edits],
+    )
+    for name, times in (("Latency", answers), ("Until the exact fans", fans)):
         print(f"{name}: median {np.median(times):.3f} s, 95th percentile {np.percentile(times, 95):.3f} s")
     print(f"Resident memory, MB: {', '.join(map(str, megabytes))}")
-    return float(np.median(answers))
+    return float(np.median(answers)), float(np.median(fans))
 
 
 def main() -> None:
@@ -156,12 +159,15 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=120)
     parser.add_argument("--against", type=Path, metavar="CHECKOUT")
     options = parser.parse_args()
-    median = asyncio.run(measure(options.visitors, options.seconds))
+    answer, fans = asyncio.run(measure(options.visitors, options.seconds))
     if options.against:
         flags = f"--visitors={options.visitors}", f"--seconds={options.seconds}"
         printed = python_in(options.against, "-m", "benchmarks.visitors", *flags)
         theirs = float(printed.split("Latency: median ")[1].split()[0])
-        print(f"\n{options.against}:\n{printed}\nThe median answer takes {median / theirs:.2f} of its time")
+        print(f"\n{options.against}:\n{printed}")
+        print(
+            f"The median answer takes {answer / theirs:.2f} of its time, and {fans / theirs:.2f} with the fans"
+        )
 
 
 if __name__ == "__main__":

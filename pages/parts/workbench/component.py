@@ -16,6 +16,7 @@ from mortcore.locations import ASSETS
 from pages.parts import state
 from pages.parts.workbench import actions, screen, showing
 from pages.parts.workbench.screen_results import Wishes
+from pages.parts.workbench.turns import EDITS
 
 KEY = "workbench"
 _IN_THE_GRID = ("select", "fill", "paste")
@@ -59,7 +60,8 @@ def show() -> None:
     exchange = _exchange()
     if exchange.needs_page:
         st.rerun()
-    content = screen.content(showing.current(), exchange.wishes)
+    with EDITS.turn():
+        content = screen.content(showing.current(), exchange.wishes)
     exchange.wishes, exchange.runs = Wishes(), exchange.runs + 1
     content |= {
         "session": exchange.session,
@@ -91,7 +93,7 @@ def _act() -> None:
     if not sent:
         return
     exchange = _exchange()
-    with exchange.lock:
+    with exchange.lock, EDITS.turn():
         if sent["sender"] != exchange.sender:
             exchange.sender, exchange.done = sent["sender"], 0
         for action in sent["actions"]:
