@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial, reduce
 from operator import iadd
+from time import perf_counter
 from typing import TypeVar, cast
 
 import numpy as np
@@ -33,6 +34,7 @@ _LEAST_FREE_SUM, _MOST_FREE_SUM = np.exp([LOG_FLOOR + 25, LOG_CEILING])
 MOST_DRAWS = 250_000_000
 _MOST_KEPT_BYTES = 100e6  # for the untouched causes' sum, and twice that for the others' factors
 _FEW_CAUSES = 2  # the model's own sum is quicker for more than these
+_WORTH_THREADS = 0.002  # seconds a step; threads would slow quicker ones, by passing Python's lock to and fro
 _EVERY_AGE = slice(None)
 
 _THREADS = ThreadPoolExecutor(WORKERS, thread_name_prefix="mortcore")
@@ -173,8 +175,15 @@ class Simulation:
 
     @one_blas_thread()
     def each_step(self, measure: Callable[[int], T], first: int = 0) -> list[T]:
-        """`measure(step)` for every step from `first`, on several threads. It must not call `each_step` itself."""
-        return list(_THREADS.map(measure, range(first, self._steps)))
+        """`measure(step)` for every step from `first`, on threads if it is slow. It must not call `each_step`."""
+        found: list[T] = []
+        for step in range(first, self._steps):
+            began = perf_counter()
+            found.append(measure(step))
+            # The first step also prepares for the others, so its time says little.
+            if step > first and perf_counter() - began > _WORTH_THREADS:
+                return [*found, *_THREADS.map(measure, range(step + 1, self._steps))]
+        return found
 
     def totals(self) -> Callable[[int], Floats]:
         """A function from a step to the all-cause rates, which the caller must not overwrite."""
