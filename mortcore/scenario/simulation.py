@@ -33,6 +33,7 @@ LOG_FLOOR, LOG_CEILING = -60.0, 14.0
 _LEAST_FREE_SUM, _MOST_FREE_SUM = np.exp([LOG_FLOOR + 25, LOG_CEILING])
 MOST_DRAWS = 250_000_000
 _MOST_KEPT_BYTES = 100e6  # for the untouched causes' sum, and twice that for the others' factors
+_MOST_KEPT_STEPS = 50  # of factors; longer runs serve cohorts and exports, which are seldom edited
 _FEW_CAUSES = 2  # the model's own sum is quicker for more than these
 _WORTH_THREADS = 0.002  # seconds a step; threads would slow quicker ones, by passing Python's lock to and fro
 _EVERY_AGE = slice(None)
@@ -145,7 +146,8 @@ class Simulation:
         def factor(cause: int) -> Floats:
             return np.exp(next(self._paths.deviations(step, [cause])))
 
-        if set(causes) <= set(self._touched) and len(self._touched) * self._bytes <= 2 * _MOST_KEPT_BYTES:
+        small = self._steps <= _MOST_KEPT_STEPS and len(self._touched) * self._bytes <= 2 * _MOST_KEPT_BYTES
+        if small and set(causes) <= set(self._touched):
             return (CACHE.get("paths", (self._key, step, c), partial(factor, c))[ages] for c in causes)
         return (np.exp(values[ages], out=values[ages]) for values in self._paths.deviations(step, causes))
 

@@ -40,7 +40,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("paths", [400, 399])
-@pytest.mark.parametrize("widest", [0, 0.01, 0.5, 0.8, 1.2, 3, 30])
+@pytest.mark.parametrize("widest", [0, 0.01, 0.5, 0.8, 1.2, 2.6, 3, 30])
 def test_series_match_exponentials_in_double_precision(widest, paths):
     random = np.random.default_rng(0)
     weights, loadings = random.uniform(0.1, 1, (3, 8)), random.uniform(-0.5, 1.5, (3, 8))

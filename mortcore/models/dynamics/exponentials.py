@@ -1,7 +1,8 @@
 """`exp(loading * factor)` at every age and path, as the product of two thin matrices.
 
 A sum over causes, or a mean over paths, then takes a few terms of a series in place of an exponential for each cell.
-Loadings are float32 (cause, age), and factors float32 (cause, path).
+Loadings are float32 (cause, age), and factors float32 (cause, path). The second half of the paths must mirror the
+first, as those of `normal_draws` do.
 """
 
 from itertools import count
@@ -13,18 +14,18 @@ from mortcore.arrays import Bools, Floats
 
 _ROUNDING = 2.0**-24  # the error allowed to a series: too small to show in single precision
 _WIDEST = 1.25  # past this exponent, terms of opposite sign would cancel and lose digits
+_WIDEST_FOR_MEAN = 4.0  # in a mean over mirrored paths, the odd terms are nearly zero
 
 
 def summed_exponentials(weights: Floats, loadings: Floats, factors: Floats) -> Floats:
     """(age, path): the sum over the causes of the (cause, age) `weights` times `exp(loading * factor)`.
 
-    The second half of the paths must mirror the first, as those of `normal_draws` do. A path and its mirror
-    then share the series' even terms, and have opposite odd ones.
+    A path and its mirror share the series' even terms, and have opposite odd ones.
     """
     paths = factors.shape[1]
     half = (paths + 1) // 2
     factors = factors[:, :half]
-    narrow, coefficients, powers = _series(loadings, factors)
+    narrow, coefficients, powers = _series(loadings, factors, _WIDEST)
     coefficients *= weights[narrow].T[:, None]
     even, odd = (
         coefficients[:, first::2].reshape(len(coefficients), -1) @ powers[first].reshape(-1, half)
@@ -41,7 +42,7 @@ def summed_exponentials(weights: Floats, loadings: Floats, factors: Floats) -> F
 
 def mean_exponentials(loadings: Floats, factors: Floats) -> Floats:
     """(cause, age): the mean over the paths of `exp(loading * factor)`."""
-    narrow, coefficients, powers = _series(loadings, factors)
+    narrow, coefficients, powers = _series(loadings, factors, _WIDEST_FOR_MEAN)
     means = np.empty_like(loadings)
     means[narrow] = sum(
         (coefficients[:, first::2] * powers[first].mean(axis=2)).sum(axis=1).T for first in (0, 1)
@@ -51,13 +52,13 @@ def mean_exponentials(loadings: Floats, factors: Floats) -> Floats:
     return means
 
 
-def _series(loadings: Floats, factors: Floats) -> tuple[Bools, Floats, tuple[Floats, Floats]]:
+def _series(loadings: Floats, factors: Floats, limit: float) -> tuple[Bools, Floats, tuple[Floats, Floats]]:
     """The causes that a series can serve; their (age, term, cause) coefficients; and the even and the odd powers.
 
     Powers are (term, cause, path). The polynomial goes through Chebyshev's points, and so is shorter than Taylor's.
     """
     scale = np.maximum(np.abs(factors).max(axis=1, keepdims=True), 1e-30)
-    narrow = np.abs(loadings * scale).max(axis=1) <= _WIDEST
+    narrow = np.abs(loadings * scale).max(axis=1) <= limit
     exponents, scaled = (loadings * scale)[narrow], factors[narrow] / scale[narrow]
     widest = float(np.abs(exponents).max(initial=0))
     terms = next(n for n in count(2) if 2 * (widest / 2) ** n / factorial(n) < _ROUNDING)
