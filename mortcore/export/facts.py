@@ -102,11 +102,14 @@ def method_sentence(result: Result) -> str:
 
 def origin_sentences(result: Result) -> list[str]:
     """Which published bases the judgements start from."""
-    sentences = []
+    sentences, in_force = [], sum(judgement.enabled for judgement in result.scenario.judgements)
     for basis, count in origins(result.scenario.judgements):
-        start = "judgement starts" if count == 1 else "judgements start"
+        if count == in_force:
+            which = "It starts" if count == 1 else "They start"
+        else:
+            which = f"{count:,} of them {'starts' if count == 1 else 'start'}"
         sentences.append(
-            f"{count:,} {start} from {basis.title}; the grid has the rates in force, with any changes. "
+            f"{which} from {basis.title}; the grid has the rates in force, with any changes. "
             f"Source: {basis.source}"
         )
     return sentences

@@ -155,7 +155,7 @@ def test_the_first_page_names_the_published_basis_that_judgements_start_from(mad
     judgements = [first.revised(rate=0.02, rationale="Ours"), second, third.changed(enabled=False), TARGET]
     text = Page(content(made(NEWER, judgements=judgements), "report.html")).text
     opening = text[: text.index("The basis: yearly fall")]
-    assert "2 judgements start from US Social Security, 2025" in opening
+    assert "with 3 judgements. 2 of them start from US Social Security, 2025" in opening
     assert basis.source in opening and "MP-2021" not in opening
 
 

@@ -56,7 +56,7 @@ class Verification:
             return f"This export fails the check. {faults} {remedy}"
         how = f"to within {RELATIVE:.3%}" if self._named(Outcome.ROUNDING) else "byte for byte"
         sentences = [f"The results reproduce {how}, and every file matches its checksum."]
-        if corrected := self._named(Outcome.CORRECTED):
+        if corrected := self._named(Outcome.CORRECTED, most=4):
             sentences.append(
                 f"The method behind {corrected} has since been corrected: export again before relying on them."
             )
@@ -64,8 +64,9 @@ class Verification:
             sentences.append(f"Only a part of {unconfirmed} could be confirmed.")
         return " ".join(sentences)
 
-    def _named(self, outcome: Outcome) -> str:
-        return listed((file.name for file in self.files if file.outcome is outcome), most=len(self.files))
+    def _named(self, outcome: Outcome, most: int | None = None) -> str:
+        names = [file.name for file in self.files if file.outcome is outcome]
+        return listed(names, most=most or len(names))
 
 
 def verify(
