@@ -76,6 +76,9 @@ def test_the_start_says_whether_a_login_is_on(capsys):
         (ROLES, "", [], "need one"),
         (AUTH.replace("[auth]", "[Auth]"), "", [], "Auth"),
         (AUTH + ROLES, "", [], "above [auth]"),
+        (f"{AUTH}independant_approval = true", "", [], "move independant_approval to the top"),
+        ("", ROLES + AUTH, ["--require-login"], "editors has no effect in"),
+        ("", AUTH + ROLES, ["--require-login"], "editors has no effect in"),
         (f"editor = ['a@example.org']{AUTH}", "", [], "editor"),
         (f"editors = ['example.org']{AUTH}", "", [], "@example.org for a whole domain"),
         ("hosts = ['https://example.org']", "", [], "a name alone"),
@@ -86,6 +89,19 @@ def test_a_faulty_or_missing_login_stops_the_start(own, secrets, flags, message,
     write(SECRETS, secrets)
     assert (app(*flags), started) == (2, [])
     assert message in capsys.readouterr().err
+
+
+def test_other_apps_secrets_and_the_login_s_further_keys_do_not_stop_the_start():
+    write(SECRETS, f"host = 'db'{AUTH}expose_tokens = 'id'\n[connections.db]\nhosts = ['db']")
+    assert app() == 0
+
+
+def test_the_start_names_the_library_s_real_place(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv(
+        "MORTCORE_HOME", "~/team"
+    )  # as a service's settings give it, with no shell to expand it
+    assert app() == 0
+    assert f"Library: {tmp_path / '~' / 'team' / 'library.sqlite'}" in capsys.readouterr().out
 
 
 def test_a_start_in_another_folder_does_not_drop_the_login(tmp_path, monkeypatch, capsys):

@@ -16,7 +16,7 @@ from mortcore.library.access.login_check import (
     login_is_on,
     read_secrets,
 )
-from mortcore.library.access.settings import server_settings, settings_path, switched_on
+from mortcore.library.access.settings import server_settings, settings_path, stray_keys, switched_on
 from mortcore.library.database import library_path
 
 EVERY_ADDRESS = ("0.0.0.0", "::", "")
@@ -52,6 +52,11 @@ def plan(host: str | None) -> Plan:
         raise MortcoreError(
             "secrets.files names a folder, which mortcore cannot check. Name .toml files only."
         )
+    for file in files:
+        if Path(file) != settings_path() and (keys := stray_keys(read_secrets([file]))):
+            raise MortcoreError(
+                f"{keys[0]} has no effect in {file}. Move it to the top of {settings_path()}."
+            )
     secrets = read_secrets(files)
     login_file = None
     if login_is_on(secrets):
@@ -63,7 +68,7 @@ def plan(host: str | None) -> Plan:
         "secrets.files": files,
     }
     names = ", ".join(allowed.hosts) + (" and its IP addresses" if allowed.any_number else "")
-    notes = [f"Library: {library_path()}", f"Answers to: {names}", *_access_notes(login_file)]
+    notes = [f"Library: {library_path().absolute()}", f"Answers to: {names}", *_access_notes(login_file)]
     warnings = []
     if login_file and len(str(secrets["auth"]["cookie_secret"])) < _SHORTEST_SECRET:
         warnings.append(

@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -52,15 +53,25 @@ class ServerSettings(Settings):
     @classmethod
     def _nothing_misplaced(cls, auth: dict[str, Any]) -> dict[str, Any]:
         # TOML puts a line that is added at the end of the file into the last section, where it would be ignored.
-        for section in (auth, *(value for value in auth.values() if isinstance(value, dict))):
-            for key in section.keys() & cls.model_fields.keys():
-                raise ValueError(f"move {key} to the top of the file, above [auth]")
+        if keys := stray_keys({"auth": auth}):
+            raise ValueError(f"move {keys[0]} to the top of the file, above [auth]")
         return auth
 
     @property
     def lists_people(self) -> bool:
         """Whether only the people listed are let in."""
         return (self.editors, self.approvers, self.experts) != (None, None, None)
+
+
+def stray_keys(secrets: dict[str, Any], in_auth: bool = False) -> list[str]:
+    """The keys at the top of these secrets or under [auth] that are server.toml's own, even if misspelt."""
+    # Another app's secrets may well have a `host`.
+    names = ServerSettings.model_fields.keys() - {"auth", "hosts"}
+    keys = [key for key in secrets if key == "hosts" or get_close_matches(key.lower(), names, cutoff=0.8)]
+    for name, section in secrets.items():
+        if isinstance(section, dict) and (in_auth or name == "auth"):
+            keys += stray_keys(section, in_auth=True)
+    return keys
 
 
 def settings_path() -> Path:
