@@ -51,6 +51,7 @@ class Workbench {
     if (data.done.sender === this.name) this.waiting = this.waiting.filter(({ number }) => number > data.done.number);
     if (restarted && this.waiting.length) this.flush();
     const settled = !this.isEditing();
+    const hadFocus = this.root.matches(":focus-within");
     this.root.setAttribute("aria-busy", String(!settled || data.pageIsBehind));
     this.showHeader(data);
     this.grid.element.hidden = !data.grid;
@@ -61,12 +62,19 @@ class Workbench {
     this.showAlerts(data.alerts);
     this.showDetails(data);
     this.results.show(data, settled);
+    if (hadFocus) this.keepFocus();
     clearTimeout(this.asking);
     // The exact fans come first, and then the preview.
     const [fans, preview] = [data.figures?.life.length === 1, this.results.needsPreview()];
     if (!this.waiting.length && (fans || preview || data.pageIsBehind)) {
       this.asking = setTimeout(() => this.send({ type: "refine", preview: !fans }), REFINE_DELAY_MS);
     }
+  }
+
+  // The control that had the keyboard may have gone, as Edit does, or be disabled, as Undo is after the last step.
+  keepFocus() {
+    if (this.root.querySelector(":focus")?.checkVisibility()) return;
+    this.panes.querySelector("[aria-pressed=true]").focus({ preventScroll: true });
   }
 
   showHeader({ pane, panes, hint, canUndo, model, panel }) {
@@ -188,10 +196,14 @@ class Workbench {
   }
 
   showMessages(messages) {
+    const dismiss = () => {
+      this.showMessages([]);
+      this.keepFocus();
+    };
     this.messages = messages;
     refill(this.notices, messages, () => messages.length > 0 && [
       html("div", {}, messages.map(({ text, error }) => html("p", { class: error && "error" }, text))),
-      button("Dismiss", () => this.showMessages([]), { class: "quiet" }),
+      button("Dismiss", dismiss, { class: "quiet" }),
     ]);
   }
 }

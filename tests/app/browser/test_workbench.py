@@ -139,6 +139,22 @@ def test_the_grid_and_the_slider_work_by_keyboard_and_the_grid_comes_back_from_i
         expect(user.page.locator(f".st-key-{opened}")).to_be_focused()
 
 
+def test_the_keyboard_keeps_its_place_when_a_panel_closes_or_its_button_goes(visitor, app):
+    user = visitor(app)
+
+    def press(name, then):
+        user.page.get_by_role("button", name=name, exact=True).press("Enter")
+        if then:
+            expect(user.page.get_by_role("button", name=then, exact=True)).to_be_focused()
+        user.settle()
+
+    user.enter("Cardiovascular", "65-84", "2")
+    for opener, then in (("Settings", "Settings"), ("Edit", "Judgements (1)")):
+        press(opener, None)
+        press("Close", then)
+    press("Undo", "Judgements")
+
+
 def test_one_sex_one_band_or_one_term_leaves_the_others_as_they_were(visitor, app):
     user = visitor(app)
     sexes = user.page.get_by_role("group", name="Sex of the grid")
