@@ -86,7 +86,7 @@ def show_account() -> None:
 
 
 def _show_login_buttons() -> None:
-    if "expert" in st.query_params:
+    if "expert" in st.query_params or "scenario" in st.query_params:
         st.write("Log in, and then open your link again.")  # the provider sends everyone to the home page
     else:
         st.write("Log in to go on.")
