@@ -10,6 +10,9 @@ from mortcore.phrases import SEX_PLURAL, listed
 from mortcore.scenario.valuation_terms import BaseMortality, YieldCurve
 
 _FEW_SURVIVE = 105
+_MANY_SURVIVE = 95
+_EARLY_OPEN_AGE = 85
+_LATEST_RETIREMENT = 70
 _EXCESS_THAT_MATTERS = 0.02
 
 
@@ -31,6 +34,13 @@ def cautions(valuer: Valuer) -> Iterator[str]:
                 "Load a scale that goes back further."
             )
     yield from _of_benchmark_after_pandemic(valuer)
+    yield from _of_open_group(valuer)
+    early = (valuer.policies.deferred == 1) & (valuer.ages < _LATEST_RETIREMENT)
+    if early.any() and terms.benefit == "annuity" and terms.from_age is None:
+        yield (
+            f"The members in {valuer.rows_named(early)} have not retired, but are valued as if paid at once. Give them "
+            "a retirement age, or set the age from which annuities are paid (--from-age)."
+        )
     starts = np.array([_first_age(terms.base_for(sex)) for sex in SEXES])
     young = valuer.ages < starts[valuer.policies.sexes]
     young |= (valuer.spouses.shares > 0) & (valuer.spouses.ages < starts[valuer.spouses.sexes])
@@ -81,6 +91,13 @@ def _of_table(valuer: Valuer, sex: str, base: BaseMortality) -> Iterator[str]:
             f"{base.table} ends at age {last}. After that it follows the population's rates, scaled to meet it. "
             "Load a table that runs to the end of life."
         )
+    # A life table gives its open group a chance of 1. That matters where many reach it, or a member is near it.
+    near = max(_MANY_SURVIVE, valuer.ages[members].max(initial=0) + 10)
+    if ends <= near and ends < _FEW_SURVIVE and valuer.mortality[sex].tables[0, ends - 1] < 0.5:
+        yield (
+            f"{base.table} jumps to certain death at age {ends}, which cuts lives short. If that row stands for "
+            f"{ends} and over, remove it and load the table again."
+        )
     if (old := members & (valuer.ages >= ends + 1)).any():
         yield f"On {base.table} nobody outlives age {ends}, but the lives in {valuer.rows_named(old)} have. Check them."
     if base.year < (since := result.fit.data.years[0]):
@@ -108,6 +125,18 @@ def _of_benchmark_after_pandemic(valuer: Valuer) -> Iterator[str]:
             f"With no base table, the benchmark starts from the rates of {result.years[0]}, which hold the pandemic's "
             "excess. Unless the scale takes that away, it stays for good, and the benchmark's lives are too short. "
             "Choose a base table from before the pandemic."
+        )
+
+
+def _of_open_group(valuer: Valuer) -> Iterator[str]:
+    """Lives well inside an early open group rest on an extrapolation. A few of them hardly move the total."""
+    top, amounts = valuer.result.data.ages[-1], valuer.policies.amounts
+    if top.last is not None or top.first > _EARLY_OPEN_AGE or valuer.terms.base_tables:
+        return
+    if amounts[old := valuer.ages >= top.first + 5].sum() > amounts.sum() / 4:
+        yield (
+            f"The lives in {valuer.rows_named(old)} are far into the data's oldest group, {top}, so their rates are "
+            "extrapolated and their values can be out by 5% or more. Load finer old ages, or choose a base table."
         )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
+from mortcore.data.pandemic import PANDEMIC
 from mortcore.data.request import Caution
 from mortcore.errors import DataError
 from mortcore.life.long_run import projected_further
@@ -13,6 +14,7 @@ from mortcore.life.valuation.files.experience_file import Experience
 from mortcore.life.valuation.mortality import Mortality, followed_sex
 from mortcore.measures.life_table import survivors
 from mortcore.measures.single_age_table import death_probabilities
+from mortcore.models.excess.fit import ExcessFit
 from mortcore.phrases import SEX_PLURAL
 from mortcore.scenario.result import Result
 from mortcore.scenario.valuation_terms import BaseMortality, Table, ValuationTerms
@@ -87,6 +89,13 @@ def study(result: Result, terms: ValuationTerms, experience: Experience) -> Stud
             [np.average(rates[a:b, year], weights=survivors(q[a:b, year])) for a, b, year in cells]
         )
         notes += _cautions(experience.name, sex, rows.loc[own.index], base.table)
+    if rows.year.isin(PANDEMIC).any() and not isinstance(result.fit, ExcessFit):
+        notes.append(
+            Caution(
+                f"{experience.name} has years of the pandemic, whose excess the expected deaths leave out. Its extra "
+                f"deaths would raise the percentage for good: remove {PANDEMIC[0]} to {PANDEMIC[-1]}."
+            )
+        )
     rows["age"] = rows.first_age // _BAND * _BAND
     by_sex = _ratios(rows, ["sex"])
     by_sex["credibility"] = np.sqrt(by_sex.actual / FULL_CREDIBILITY).clip(upper=1)

@@ -26,6 +26,7 @@ class Policies:
         sexes: places in SEXES.
         amounts: the yearly annuity, or the sum assured.
         ages, spouse_ages: exact ages on the valuation date. A date of birth comes before an age.
+        deferred: 1 where the status says that payments have not begun, and the row gives no age for that.
         rows: each policy's row in its file, for messages.
         name, notes: the file, and how it was read.
     """
@@ -37,6 +38,7 @@ class Policies:
     born: Dates
     terms: Floats
     from_ages: Floats
+    deferred: Floats
     escalations: Floats
     spouse_shares: Floats
     spouse_ages: Floats

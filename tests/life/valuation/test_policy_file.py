@@ -98,6 +98,12 @@ def test_an_age_at_a_birthday_is_half_a_year_from_the_exact_one(header, age):
         ("Monatsrente", 120),
         ("Annual pension paid monthly", 10),
         ("Pension (£000)", 10_000),
+        ("Pension £k", 10_000),
+        ("Pension p.m.", 120),
+        ("Pension p/w", 520),
+        ("4-weekly pension", 130),
+        ("Semi-monthly benefit", 240),
+        ("Monthly pension (annualised)", 10),
     ],
 )
 def test_a_header_gives_the_amounts_period_and_unit(header, amount):
@@ -173,3 +179,28 @@ def test_what_cannot_be_told_is_refused_or_asked():
         read("age,sex,amount\n65,f,£10\n65,f,10 EUR\n")
     with pytest.raises(DataError, match="policies in One and Two"):
         read_policies(("p.xlsx", workbook(One=ROWS, Two=ROWS)))
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells"),
+    [("monthly pension,spouse pension", "1000,500"), ("pension,spouse pension %", "9000,50")],
+)
+def test_a_spouses_amount_in_another_unit_is_refused(headers, cells):
+    with pytest.raises(DataError, match="too small a part of the member's amount"):
+        read(f"age,sex,{headers}\n70,m,{cells}\n")
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "warns"),
+    [
+        ("status", "Child", True),
+        ("spouse age,spouse share", "0,50%", True),
+        ("spouse age,spouse share", "0,0", False),
+        ("Frequency", "Monthly", True),
+        ("Date of death", "2020-01-01", True),
+        ("Postcode", "X", False),
+    ],
+)
+def test_what_may_change_a_benefit_but_is_not_understood_is_warned_of(headers, cells, warns):
+    notes = read(f"age,sex,amount,{headers}\n60,m,10,{cells}\n").notes
+    assert any(isinstance(note, Caution) for note in notes) == warns

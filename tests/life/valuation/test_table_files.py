@@ -72,6 +72,15 @@ TABLES = {
     "soa select": soa_csv(
         [["Row\\Column", 1, 2], *([age, 0.001, 0.002] for age in Q)], [["Row\\Column", 1], *Q.items()]
     ),
+    "numbered rows": text([["", "Age (years)", "q"], *([age - 60, age, q] for age, q in Q.items())]),
+    "select by age at issue": text(
+        [
+            ["Iss. age", "Year one", "Ultimate", "Att. age"],
+            *([age - 1, 0.001, q, age] for age, q in Q.items()),
+        ]
+    ),
+    "zeros for no rate": text([["age", "q"], [59, 0], *Q.items(), [66, 0]]),
+    "brackets": text([["x", "m(x)", "q(x)"], *([age, 0.5, q] for age, q in Q.items())]),
     "xtbml select": xtbml(f'<Axis t="60">{axis({1: 0.001, 2: 0.002})}</Axis>', axis(Q)),
     "xtbml scaled": xtbml(axis({age: q * 1000 for age, q in Q.items()}), scaling=3),
 }
@@ -106,6 +115,11 @@ def test_one_of_several_tables_is_asked_for():
         (b"age,q\n60,0.01\n60,0.02\n", "line 3: '60' comes twice"),
         (b"age,q\n60,0.01\n61,\n63,0.03\n", "lacks rates at age 61 and 62"),
         (b"age,q\n60,10\n61,20\n", "10 at age 60, which is no chance"),
+        (
+            b"x,select,ultimate,x+2\n60,0.01,0.02,62\n61,0.02,0.03,63\n62,0.03,0.04,64\n",
+            "which age each rate",
+        ),
+        (b"issue age,select,ultimate\n60,0.01,0.02\n61,0.02,0.03\n62,0.03,0.04\n", "which age each rate"),
         (b"a,b\nc,d\n", "no rates by single age"),
         (b"<XTbML><Table>", "not a sound XTbML file"),
         (b'<?xml version="1.0"?><!DOCTYPE a [<!ENTITY b "c">]><XTbML/>', "declares entities"),
@@ -195,6 +209,9 @@ def test_a_wrong_choice_from_the_library_is_caught():
     [
         "term,rate\n1,0.02\n2,0.03\n",
         "1,0.02\n2,0.03\n",
+        "Term (mths),rate\n12,0.02\n24,0.03\n",
+        f"Continuously compounded\nterm,rate\n1,{np.log(1.02)}\n2,{np.log(1.03)}\n",
+        "Ultimate forward rate of 3.3%\nterm,Euro\n1,0.02\n2,0.03\n",
         "Maturity;Spot (%)\n0;1,5\n2;3,00\n1;2,00\n",
         "Tenor,Par,Zero\n12M,9%,2%\n2Y,9%,3%\n",
         f"years,discount factor\n1,{1 / 1.02}\n2,{1.03**-2}\n",
@@ -232,3 +249,21 @@ def test_an_experience_may_repeat_an_age_group_but_not_hold_a_subtotal():
     assert read_experience(("e.csv", rows.encode())).rows.deaths.sum() == 16
     with pytest.raises(DataError, match="age 70 is in two different age groups in 2018"):
         read_experience(("e.csv", f"{rows}M,65-74,2018,3,170\n".encode()))
+
+
+@pytest.mark.parametrize(
+    ("heading", "message"),
+    [("Forward curve\nterm,rate", "Head it 'forward' or 'spot'"), ("Quarter,spot", "in years or months")],
+)
+def test_a_curve_that_may_not_be_spot_rates_by_year_is_refused(heading, message):
+    with pytest.raises(DataError, match=message):
+        read_curve(("c.csv", f"{heading}\n1,0.02\n2,0.03\n".encode()))
+
+
+@pytest.mark.parametrize(
+    ("sections", "deaths"), [("A,70 B,70 Total,70", 6), ("All,70 All,70", 6), ("A,70 B,70 All,71", 9)]
+)
+def test_a_total_over_a_schemes_sections_is_not_counted_again(sections, deaths):
+    rows = "".join(f"{row},m,2018,3,100\n" for row in sections.split())
+    found = read_experience(("e.csv", f"section,age,sex,year,deaths,exposure\n{rows}".encode()))
+    assert found.rows.deaths.sum() == deaths

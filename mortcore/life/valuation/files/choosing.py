@@ -82,5 +82,5 @@ def _names_library(source: str) -> bool:
 
 
 def _sex_of(label: str) -> str | None:
-    letters = {sex_named(word) for word in key(label).split() if word in ("m", "f")}
+    letters = {sex_named(letter) for letter in re.findall(r"\b(f|m(?! x\b))\b", key(label))}
     return sex_in(label) or (letters.pop() if len(letters) == 1 and key(label) != "m" else None)

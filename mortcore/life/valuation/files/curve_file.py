@@ -21,6 +21,8 @@ _TERM = re.compile(
 _TENOR = re.compile(r"(?i)(.*?) ?(y|yrs?|years?|m|mo|months?)?")
 _PAR = re.compile(r"\bpar$|\b(par|swap) (yield|rate)|yields? to maturity|\bytm\b|constant maturity")
 _HALF_YEARLY = re.compile(r"semi.?annual|half.?yearly|bond.?equivalent")
+_CONTINUOUS = re.compile(r"continuous|\bcont comp")
+_FORWARD = re.compile(r"(?<!ultimate )forward|fwd")
 _HIGHEST_FRACTION = 0.2
 _LONGEST = 200
 
@@ -65,7 +67,12 @@ def read_curve(source: Given, part: str | None = None) -> Read[YieldCurve]:
 
 
 def _years(block: Block, column: int) -> Floats:
-    in_months, years = "month" in key(block.header[column]), []
+    header, years = key(block.header[column]), []
+    in_months = re.search(r"month|\b(mths?|mos?|monate?|mois)\b", header)
+    if re.search(r"\b(day|week|quarter)s?\b", header):
+        raise DataError(
+            f"{block.name} gives its terms as '{block.header[column]}'. Give them in years or months."
+        )
     for row, cell in enumerate(block.cells(column)):
         parts = _TENOR.fullmatch(cell)
         count = parse_number(parts[1]) if parts else None
@@ -91,6 +98,15 @@ def _spot_rates(block: Block, column: int, years: Floats, values: Floats) -> tup
             f"{block.name} is headed as par yields, which would misprice later payments if they were taken for spot "
             "rates. Give spot rates or discount factors. If these are spot rates, head their column 'spot'."
         )
+    above = key(f"{block.sheet} {block.title}")
+    if (
+        _FORWARD.search(above)
+        and not _FORWARD.search(header)
+        and not re.search("spot|zero", f"{above} {header}")
+    ):
+        raise DataError(
+            f"{block.name} speaks of forward rates, but their column does not. Head it 'forward' or 'spot'."
+        )
     if not any("%" in cell for cell in block.cells(column)):
         largest = np.abs(values).max()
         if re.search(r"\bbps?\b|basis points", header):
@@ -100,11 +116,17 @@ def _spot_rates(block: Block, column: int, years: Floats, values: Floats) -> tup
             note = f"The rates of {block.name} are read as percentages."
             doubtful = largest <= 1 and "%" not in block.label(column)
             notes.append(Caution(f"{note} If they are discount factors, head them so.") if doubtful else note)
-    forces = values if "continuous" in header else np.log1p(values)
-    if _HALF_YEARLY.search(heading) and "continuous" not in header:
+    # The column's own word on compounding comes before the title's.
+    compounding = (
+        header if re.search("continuous|semi|half|effective|annually|annual comp", header) else heading
+    )
+    forces = np.log1p(values)
+    if _CONTINUOUS.search(compounding):
+        forces = values
+    elif _HALF_YEARLY.search(compounding):
         forces = 2 * np.log1p(values / 2)
         notes.append(f"The rates of {block.name} are read as compounded twice a year.")
-    if re.search("forward|fwd", header):
+    if _FORWARD.search(header):
         forces = np.cumsum(forces * np.diff(years, prepend=0)) / years
         notes.append(f"{block.name} is read as forward rates, each for the period that ends at its term.")
     return np.expm1(forces), notes

@@ -10,7 +10,7 @@ from mortcore.data.parsing.files import Given, only_file
 from mortcore.data.parsing.labels import parse_year, read_sexes
 from mortcore.data.parsing.layout import tables_in
 from mortcore.data.parsing.numbers import read_numbers
-from mortcore.data.parsing.words import ROLES, begins_as_total
+from mortcore.data.parsing.words import ROLES, TOTAL, begins_as_total, key
 from mortcore.errors import DataError
 from mortcore.life.valuation.files.cells import Faults
 from mortcore.measures.single_age_table import LAST_AGE
@@ -60,6 +60,10 @@ def read_experience(source: Given, decimal: str | None = None) -> Experience:
         rows["sex"] = read_sexes(table, by_sex, blank="unknown").by_row()
     totals = (groups == "total") | rows.year.isna().to_numpy()
     totals |= (rows.sex == "total").to_numpy() & (rows.sex != "total").any()
+    repeated = rows.assign(age=groups).duplicated(keep=False).to_numpy()
+    for column in set(range(len(table.header))) - {*at.values(), by_sex}:  # such as the scheme's sections
+        if not (summed := table.texts(column).rows(lambda text: key(text) in TOTAL)).all():
+            totals |= summed & repeated
     labels = [column for column in (at["age"], at["year"], by_sex) if column is not None]
     said_total = np.any([table.texts(column).rows(begins_as_total) for column in labels], axis=0)
     for column in labels:

@@ -39,11 +39,13 @@ _SPOUSE = ("spouses", "partner", "partners", "dependant", "dependants", "depende
 # The first that fits holds, as in "annual pension, paid monthly".
 _PERIODS = {
     2: r"\b(half year|semi ?annual)",
-    1: r"\b(annual|annum|yearly)\b",
+    1: r"\b(annual(i[sz]ed)?|annum|yearly)\b",
     4: r"\bquarter",
-    12: r"\b(month(ly)?|pm|pcm)\b|\bmonat|\bmensu|\bmensil|\bmaand",
-    26: r"\bfortnight|\bbi ?weekly",
-    52: r"\b(week(ly)?|pw)\b",
+    24: r"\b(semi ?|twice (a )?)month",
+    13: r"\b(4|four) ?week",
+    12: r"\b(month(ly)?|mth(ly)?|p ?m|pcm)\b|\bmonat|\bmensu|\bmensil|\bmaand",
+    26: r"\bfortnight|\b(bi|2|two) ?week",
+    52: r"\b(week(ly)?|wk(ly)?|p ?w)\b",
 }
 _NEEDED = {"age": "age or date of birth", "sex": "sex", "amount": "amount"}
 

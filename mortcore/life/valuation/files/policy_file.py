@@ -36,7 +36,10 @@ _NOT_YET_PAID = re.compile(
 _WIDOWED = re.compile(r"\b(widow(er|ed)?s?|spouses?|depend[ae]nts?|survivors?|beneficiar(y|ies))\b")
 _WITH_SPOUSE = re.compile(r"\b(with|and|plus|joint)\b.*")
 _ENDED = re.compile(r"\b(dead|died|deceased|transferred|lapsed|surrendered)\b")
-_OF_BENEFITS = re.compile(r"spouse|widow|defer|retire|escal|increas")
+_OF_BENEFITS = re.compile(
+    r"spouse|widow|marital|defer|retire|escal|increas|reval|guarantee|frequen|currenc|death|\b(nrd|gmp|lives)\b"
+)
+_LEAST_USUAL_SHARE = 0.15  # above a month's pension over a year's, and above half of a quarter's
 
 
 def read_policies(
@@ -102,9 +105,21 @@ def read_policies(
         own = _yearly_amounts(faults, at["spouse_amount"], decimal, notes)
         faults.add(own > amounts, at["spouse_amount"], "is more than the member's amount. Correct it.")
         shares = own / np.where(amounts > 0, amounts, 1)
+        if (shares > 0).any() and np.median(shares[shares > 0]) < _LEAST_USUAL_SHARE:
+            problem = (
+                "is too small a part of the member's amount, as are most. Head a column of percentages 'spouse share', "
+                "or name the period of the amounts, as 'monthly spouse pension'."
+            )
+            faults.add((shares > 0) & (shares < _LEAST_USUAL_SHARE), at["spouse_amount"], problem)
         found["spouse_shares"] = np.where(np.isnan(own), found.get("spouse_shares", np.nan), shares)
     if "status" in at:
         found |= _by_status(faults, at["status"], found, notes)
+    if np.any((found.get("spouse_ages") == 0) & (found.get("spouse_shares") != 0)):
+        notes.append(
+            Caution(
+                "A spouse's age of 0 is taken as a newborn's. Empty it, and give a share of 0 for no spouse."
+            )
+        )
     faults.refuse_any()
     notes = [*dict.fromkeys(notes), *date_notes, *_unused(table, at)]
     return Policies.of(sexes.astype(int), amounts, table.name, notes, **found)
@@ -127,6 +142,7 @@ def policy_csv(policies: Policies) -> bytes:
             .str.replace(r"(\.\d{3})$", r"\g<1>0", regex=True),
             "term": policies.terms,
             "from_age": policies.from_ages,
+            "status": pd.Series(policies.deferred).map({1: "deferred"}),
             "escalation": pd.Series(policies.escalations).map(
                 lambda rate: f"{rate * 100:.12g}%", na_action="ignore"
             ),
@@ -182,7 +198,7 @@ def _sexes(faults: Faults, column: int, notes: list[str]) -> Floats:
 
 def _yearly_amounts(faults: Faults, column: int, decimal: str | None, notes: list[str]) -> Floats:
     amounts, header = read_amounts(faults, column, decimal), faults.table.header[column]
-    if names_thousands(header) or "000" in key(header).split():
+    if names_thousands(header) or "000" in key(header).split() or re.search(r"[£$€] ?[kK]\b", header):
         amounts = 1000 * amounts
         notes.append(f"'{header}' is read as thousands.")
     if (payments := payments_a_year(header)) > 1:
@@ -215,16 +231,18 @@ def _by_status(faults: Faults, column: int, found: Mapping[str, Any], notes: lis
     widowed = status.rows(lambda text: _WIDOWED.search(_WITH_SPOUSE.sub("", text)))
     waiting = status.rows(_NOT_YET_PAID.search)
     paid = (status.rows(_PAID.search) | widowed) & ~waiting
-    if (unknown := faults.filled(column) & ~paid & ~waiting & (found.get("from_ages", np.nan) > 0)).any():
+    from_ages = found.get("from_ages", np.nan)
+    if (unknown := faults.filled(column) & ~paid & ~waiting).any():
         names = listed(map(repr, dict.fromkeys(faults.table.texts(column).by_row(object)[unknown])))
         notes.append(
             Caution(
-                f"The status {names} is not known, so those pensions start at their retirement age. "
-                "Write 'pensioner' where one is in payment."
+                f"The status {names} is not known, so those rows are valued like any member's, from any retirement "
+                "age. Write pensioner, deferred or widow, give a child's pension a term, and remove any that has ended."
             )
         )
     return {
-        "from_ages": np.where(paid, 0, found.get("from_ages", np.nan)),
+        "from_ages": np.where(paid, 0, from_ages),
+        "deferred": np.where(waiting & np.isnan(from_ages), 1, np.nan),
         "spouse_shares": np.where(widowed, 0, found.get("spouse_shares", np.nan)),
     }
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
 import numpy as np
@@ -19,6 +20,7 @@ from mortcore.life.valuation.files.cells import number
 
 NO_YEAR = 0
 _OLDEST = 150
+_AT_ENTRY = re.compile(r"\b(iss|issue|entry|selection)\b")
 
 
 @dataclass(frozen=True)
@@ -160,11 +162,30 @@ def _side_by_side(block: Block, dated: list[int]) -> dict[str, list[int]]:
 
 
 def _age_column(block: Block, numeric: list[int]) -> int | None:
-    named = [at for at, header in enumerate(block.header) if key(header) in ROLES["age"]]
+    """The column of attained ages. Row numbers, and a select table's ages at entry, look just like it."""
+    headers = [key(header) for header in block.header]
+    named = [at for at, header in enumerate(headers) if header in ROLES["age"]]
     counting = [
         at for at in numeric if sum(_age(cell) is not None for cell in block.cells(at)) > len(block.rows) / 2
     ]
-    return next(iter(named + counting), None)
+    runs = [at for at in counting if _counts_by_one(block.cells(at))]
+    if headed := [at for at in runs if at in named or re.search(r"\b(age|x)\b", headers[at])]:
+        runs = headed
+    elif named:
+        return named[0]
+    attained = [at for at in runs if not _AT_ENTRY.search(headers[at])]
+    differ = len({_age(block.rows[0][at]) for at in attained}) > 1
+    if differ or (runs and not attained and any(header.startswith("ult") for header in headers)):
+        raise DataError(
+            f"{block.name} does not show which age each rate is for. Keep one column of attained ages, headed "
+            "'age', and of a select table only the ultimate rates."
+        )
+    return next(iter(attained + named + counting), None)
+
+
+def _counts_by_one(cells: list[str]) -> bool:
+    ages = [age for cell in cells if (age := _age(cell)) is not None]
+    return sum(abs(a - b) == 1 for a, b in pairwise(ages)) > len(ages) / 2
 
 
 def _ages(block: Block, column: int) -> list[int | None]:

@@ -21,7 +21,7 @@ from mortcore.scenario.valuation_terms import Scale, Table
 
 T = TypeVar("T")
 _BASE_YEAR = re.compile(r"(?i)base year\W+(?:of |[a-z]+ \d\d?, )?((?:19|20)\d\d)")
-_RATE = re.compile(r"\b(mx|mu|mux|central|force)\b")
+_RATE = re.compile(r"\b(m ?x|mu|mux|central|force)\b")
 _MOST_IMPROVEMENT = 0.1  # no scale's typical yearly rate is higher, as a fraction
 
 
@@ -55,12 +55,14 @@ def read_table(source: Given, sex: str, year: int | None = None, part: str | Non
     stated = int(values.columns[0]) or stated
     first_age, rates = _complete(grid.name, values)
     q = rates[:, 0]
+    if q.any():  # Zeros at either end stand for ages that the table does not cover.
+        first_age, q = first_age + int(np.argmax(q != 0)), np.trim_zeros(q)
     # The column's own unit comes first, since a title may give the 100,000 births of a life table.
     if not grid.scaled and q.max() > 1 and (unit := _stated_unit(grid.label) or _stated_unit(grid.about)):
         q = q / unit
         notes.append(f"{grid.name} is read as deaths in {unit:,}.")
     # Other columns may be chances beside one headed mx, but 'central' may also name a variant.
-    said = key(grid.label) if re.search(r"\b(mx|mux?)\b", key(grid.label)) else text
+    said = key(grid.label) if re.search(r"\b(m ?x|mux?)\b", key(grid.label)) else text
     if _RATE.search(key(grid.label)) and not CHANCE.search(said):
         q = -np.expm1(-q)
         notes.append(f"{grid.name} is read as death rates m, and turned into chances by q = 1 - exp(-m).")
