@@ -11,6 +11,7 @@ import mortcore as mc
 from mortcore.library import panels, saved
 from mortcore.library.access import login_check
 from mortcore.locations import APP_FOLDER
+from mortcore.scenario.editing.record import approve
 from mortcore.scenario.question import Question
 from tests.app.conftest import Bench
 from tests.made_up import from_rates, trending_rates
@@ -146,6 +147,22 @@ def test_an_editor_cannot_bring_an_approval_in_by_file(start):
         "Editor (editor@example.org)",
         True,
     )
+
+
+def test_an_opened_export_brings_no_approval_and_is_not_tied_to_the_work_before_it(start, tmp_path):
+    configure(ROLES)
+    data = saved.load(start.id)[1]
+    elsewhere = mc.run(mc.Scenario(name="Elsewhere", paths=20, judgements=[TARGET]), data)
+    mc.write_export(mc.run(approve(elsewhere, "The board", [0]), data), tmp_path / "export.zip", extras=())
+    page = arrive(claims("editor@example.org"), "export", scenario=start.id)
+    page.session_state["tabs:export"] = "Check an export"
+    upload = "export.zip", (tmp_path / "export.zip").read_bytes(), "application/zip"
+    page.run().file_uploader(key="export:upload").set_value(upload)
+    page.session_state["tabs:export"] = "Check an export"
+    page.run().button(key="export:open").click().run()
+    (judgement,) = page.session_state["work"].scenario.judgements
+    assert (judgement.status, judgement.approval) == ("draft", None)
+    assert "Elsewhere" not in page.session_state["visit"].bases
 
 
 @pytest.mark.parametrize(

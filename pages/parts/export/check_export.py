@@ -10,7 +10,7 @@ from mortcore.export.checking.outcome import FileCheck, Outcome
 from mortcore.export.checking.verify import Verification, verify
 from mortcore.export.inputs import SCENARIO
 from mortcore.export.stored import DataLeftOut
-from pages.parts import state
+from pages.parts import rights, saved_work, state
 from pages.parts.text import plain
 
 _FOUND = "export:checked"
@@ -69,7 +69,7 @@ def _verdict(found: Verification) -> None:
         st.markdown("  \n".join(f"**{name}:** {plain(text)}" for name, text in facts.items()))
         st.button(
             "Open as the current scenario",
-            on_click=_open,
+            on_click=state.guarded(_open),
             args=(found,),
             key="export:open",
             type="primary" if found.reproduced else "secondary",
@@ -100,5 +100,7 @@ def _outcomes(files: Sequence[FileCheck]) -> None:
 
 
 def _open(found: Verification) -> None:
-    state.replace(found.scenario, found.data)
+    opened = rights.vetted(found.scenario)
+    saved_work.forget_basis()
+    state.replace(opened, found.data)
     state.tell(f"'{found.scenario.name}' and its data are now open on every page.")
