@@ -17,6 +17,7 @@ from mortcore.export.board.grid import basis_grid
 from mortcore.export.checking.outcome import Outcome
 from mortcore.export.checking.verify import verify
 from mortcore.export.contents import Contents
+from mortcore.life.valuation.policies import Policies
 from mortcore.life.valuation.request import value
 from tests.export.checking.zips import faults, unzipped, with_new_checksums
 from tests.export.test_documents import Page
@@ -205,3 +206,18 @@ def test_the_grid_shows_judged_rates_and_else_the_projected_ones(made):
 def test_judgements_with_one_reason_give_it_once(made, content):
     alike = [TARGET | {"ages": [age, age + 4], "rationale": "One reason"} for age in STARTS[:-1]]
     assert Page(content(made(NEWER, judgements=alike), "report.html")).text.count("One reason") == 1
+
+
+@pytest.mark.parametrize("layout", [2, 3])
+def test_an_earlier_layout_is_not_held_to_later_cautions(made, layout):
+    members = Policies.of(["female"], ages=[92.0])
+    table = {"name": "Abridged", "first_age": 80, "q": [0.1] * 15 + [1]}
+    plain, on_table = (
+        Contents(result, briefing=Briefing(policies=members), layout=layout).board().cautions
+        for result in (
+            made(NEWER.select(open_age=85)),
+            made(NEWER, valuation={"base_tables": {"female": {"table": table, "year": 2009}}}),
+        )
+    )
+    assert any("far into the data's oldest group" in each for each in plain) == (layout == 3)
+    assert any("jumps to certain death" in each for each in on_table) == (layout == 3)

@@ -70,6 +70,12 @@ def value(
         found = study(result, chosen, read_experience(experience, decimal))
         chosen = found.applied_to(chosen)
         notes += found.notes
+        if base_share is not None:
+            notes.append(
+                Caution(
+                    "The experience sets the base table's share, in place of the one given. Leave one out."
+                )
+            )
     return Valuation(result, Valuer(result, policies, chosen), tuple(notes), found)
 
 

@@ -99,6 +99,8 @@ def test_an_age_at_a_birthday_is_half_a_year_from_the_exact_one(header, age):
         ("Annual pension paid monthly", 10),
         ("Pension (£000)", 10_000),
         ("Pension £k", 10_000),
+        ("Pension (£m)", 10_000_000),
+        ("Monthly pension in pence", pytest.approx(1.2)),
         ("Pension p.m.", 120),
         ("Pension p/w", 520),
         ("4-weekly pension", 130),

@@ -204,6 +204,8 @@ def test_a_scheme_with_nine_tenths_of_the_nations_deaths_takes_nine_tenths_of_it
     rows.columns = ["sex", "age", "year", "deaths", "exposure"]
     base = value(result, experience=rows).terms.base_tables["male"]
     assert (base.table, base.share) == (population_table(result, "male").table, pytest.approx(0.9, abs=0.002))
+    both = value(result, experience=rows, base_tables={"male": "soa:3534"}, base_year=2012, base_share=0.5)
+    assert any("in place of the one given" in warning for warning in both.warnings)
     with pytest.raises(DataError, match="line 3, column 'deaths'"):
         value(result, experience=rows.assign(deaths=rows.deaths.where(rows.index != 1)))
 

@@ -97,6 +97,14 @@ def test_rates_chosen_beside_chances_are_converted():
     assert table.values[0] == pytest.approx(1 - np.exp(-0.5))
 
 
+@pytest.mark.parametrize(
+    ("header", "warns"), [("Death rate", True), ("Death rate (qx)", False), ("qx", False)]
+)
+def test_a_death_rate_that_could_be_m_or_q_is_warned_of(header, warns):
+    read = read_table(("t.csv", f"age,{header}\n65,0.01\n66,0.02\n".encode()), "male")
+    assert any(isinstance(note, Caution) and "mx" in note for note in read.notes) == warns
+
+
 def test_one_of_several_tables_is_asked_for():
     rows = [["Pensions"], [None, None, "Females", None, "Males"], [None, "Age", *["Employee", "Retiree"] * 2]]
     book = ("t.xlsx", workbook(Total=[*rows, *([None, age, 0.001, 0.002, 0.003, q] for age, q in Q.items())]))

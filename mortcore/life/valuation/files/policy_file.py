@@ -201,6 +201,12 @@ def _yearly_amounts(faults: Faults, column: int, decimal: str | None, notes: lis
     if names_thousands(header) or "000" in key(header).split() or re.search(r"[£$€] ?[kK]\b", header):
         amounts = 1000 * amounts
         notes.append(f"'{header}' is read as thousands.")
+    elif re.search(r"(?i)[£$€] ?mn?\b|\bmillions?\b", header):
+        amounts = 1e6 * amounts
+        notes.append(f"'{header}' is read as millions.")
+    elif re.search(r"\b(pence|cents)\b", key(header)):
+        amounts = amounts / 100
+        notes.append(f"'{header}' is divided by 100, to give whole pounds, dollars or euros.")
     if (payments := payments_a_year(header)) > 1:
         notes.append(f"'{header}' is multiplied by {payments}, to give the amount a year.")
     return payments * amounts

@@ -66,6 +66,13 @@ def read_table(source: Given, sex: str, year: int | None = None, part: str | Non
     if _RATE.search(key(grid.label)) and not CHANCE.search(said):
         q = -np.expm1(-q)
         notes.append(f"{grid.name} is read as death rates m, and turned into chances by q = 1 - exp(-m).")
+    elif re.search(r"\bdeath rates?\b", key(grid.label)) and not CHANCE.search(text):
+        notes.append(
+            Caution(
+                f"The death rates of {grid.name} are read as chances of dying, q. If they are deaths per person-year, "
+                "head them 'mx'; or else 'qx'."
+            )
+        )
     if (wrong := (q < 0) | (q > 1)).any():
         raise DataError(
             f"{grid.name} has {q[wrong][0]:g} at age {first_age + int(np.argmax(wrong))}, which is no chance of "
