@@ -24,7 +24,20 @@ class Workbench {
     const onkeydown = (event) => event.stopPropagation();
     this.root = html("div", { class: "workbench", onkeydown }, html("header", {}, this.panes, this.tools), body, this.details, this.notices);
     parent.append(this.root);
+    document.addEventListener("click", this.holdLink, true);
   }
+
+  // Leaving the page would cut an edit short, so a link waits for it. A second click does not wait.
+  holdLink = (event) => {
+    if (!this.root.isConnected) return document.removeEventListener("click", this.holdLink, true);
+    const link = event.target.closest("a");
+    if (!link) return;
+    clearTimeout(this.asking);
+    this.link = this.isEditing() && !this.link ? link : null;
+    if (!this.link) return;
+    event.preventDefault();
+    event.stopPropagation();
+  };
 
   send(action) {
     clearTimeout(this.asking);
@@ -46,10 +59,13 @@ class Workbench {
 
   show(data, trigger) {
     const restarted = this.data && this.data.session !== data.session;
-    if (data.messages.length && data.run !== this.data?.run) this.showMessages([...this.messages, ...data.messages]);
+    const isNew = data.run !== this.data?.run;
+    if (data.messages.length && isNew) this.showMessages([...this.messages, ...data.messages]);
     Object.assign(this, { data, trigger });
     if (data.done.sender === this.name) this.waiting = this.waiting.filter(({ number }) => number > data.done.number);
-    if (restarted && this.waiting.length) this.flush();
+    // A run of the whole page, as any control outside the workbench starts, stops the edit that was under way.
+    const cutShort = isNew && !data.pageIsBehind && this.isEditing();
+    if (cutShort || (restarted && this.waiting.length)) this.flush();
     const settled = !this.isEditing();
     const hadFocus = this.root.matches(":focus-within");
     this.root.setAttribute("aria-busy", String(!settled || data.pageIsBehind));
@@ -64,6 +80,7 @@ class Workbench {
     this.results.show(data, settled);
     if (hadFocus) this.keepFocus();
     clearTimeout(this.asking);
+    if (settled && this.link) return this.link.click();
     // The exact fans come first, and then the preview.
     const [fans, preview] = [data.figures?.life.length === 1, this.results.needsPreview()];
     if (!this.waiting.length && (fans || preview || data.pageIsBehind)) {

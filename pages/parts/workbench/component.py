@@ -89,7 +89,8 @@ def _exchange() -> _Exchange:
 
 
 def _act() -> None:
-    sent: dict[str, Any] | None = st.session_state[KEY].get("actions")
+    # Streamlit drops the component's state when the page changes, and an action may still arrive.
+    sent: dict[str, Any] | None = st.session_state.get(KEY, {}).get("actions")
     if not sent:
         return
     exchange = _exchange()
