@@ -39,6 +39,14 @@ class Workbench {
     event.stopPropagation();
   };
 
+  // Streamlit may have drawn the held link anew, so it is found again by its address.
+  followLink() {
+    const link = [...document.links].find(({ href }) => href === this.link?.href);
+    this.link = null;
+    link?.click();
+    return Boolean(link);
+  }
+
   send(action) {
     clearTimeout(this.asking);
     if (action.type !== "refine") this.showMessages([]);
@@ -80,7 +88,7 @@ class Workbench {
     this.results.show(data, settled);
     if (hadFocus) this.keepFocus();
     clearTimeout(this.asking);
-    if (settled && this.link) return this.link.click();
+    if (settled && this.followLink()) return;
     // The exact fans come first, and then the preview.
     const [fans, preview] = [data.figures?.life.length === 1, this.results.needsPreview()];
     if (!this.waiting.length && (fans || preview || data.pageIsBehind)) {
@@ -90,7 +98,7 @@ class Workbench {
 
   // The control that had the keyboard may have gone, as Edit does, or be disabled, as Undo is after the last step.
   keepFocus() {
-    if (this.root.querySelector(":focus")?.checkVisibility()) return;
+    if (this.root.querySelector(":focus")?.getClientRects().length) return;
     this.panes.querySelector("[aria-pressed=true]").focus({ preventScroll: true });
   }
 

@@ -183,6 +183,13 @@ def test_a_busy_server_loses_no_rate_to_a_click_on_save_or_on_another_page(visit
         user.page.get_by_role("button", name="Not saved yet").click(delay=200)
         user.sees("falls 2% a year")
 
+        user.page.keyboard.press("Escape")
+        cell.click()
+        user.page.keyboard.type("4")
+        user.go("Data")
+        user.go("Workbench")
+        expect(cell).to_have_value("4")
+
 
 def test_one_sex_one_band_or_one_term_leaves_the_others_as_they_were(visitor, app):
     user = visitor(app)
