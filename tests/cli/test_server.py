@@ -81,6 +81,7 @@ def test_the_start_says_whether_a_login_is_on(capsys):
         ("", AUTH + ROLES, ["--require-login"], "editors has no effect in"),
         (f"editor = ['a@example.org']{AUTH}", "", [], "editor"),
         (f"editors = ['example.org']{AUTH}", "", [], "@example.org for a whole domain"),
+        (f"\ufeff{AUTH}", "", [], "byte-order mark"),
         ("hosts = ['https://example.org']", "", [], "a name alone"),
     ],
 )
@@ -89,6 +90,15 @@ def test_a_faulty_or_missing_login_stops_the_start(own, secrets, flags, message,
     write(SECRETS, secrets)
     assert (app(*flags), started) == (2, [])
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("place", ["server.toml", ".streamlit/server.toml", ".streamlit/config.toml"])
+def test_a_login_in_a_file_that_nothing_reads_stops_the_start(place, started, capsys):
+    write(Path(place), "title = 'Another program'")
+    assert (app(), len(started)) == (0, 1)
+    write(Path(place), AUTH)
+    assert (app(), len(started)) == (2, 1)
+    assert f"to {settings.settings_path()}" in capsys.readouterr().err
 
 
 def test_other_apps_secrets_and_the_login_s_further_keys_do_not_stop_the_start():

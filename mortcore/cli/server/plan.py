@@ -16,7 +16,13 @@ from mortcore.library.access.login_check import (
     login_is_on,
     read_secrets,
 )
-from mortcore.library.access.settings import server_settings, settings_path, stray_keys, switched_on
+from mortcore.library.access.settings import (
+    read_toml,
+    server_settings,
+    settings_path,
+    stray_keys,
+    switched_on,
+)
 from mortcore.library.database import library_path
 
 EVERY_ADDRESS = ("0.0.0.0", "::", "")
@@ -52,11 +58,7 @@ def plan(host: str | None) -> Plan:
         raise MortcoreError(
             "secrets.files names a folder, which mortcore cannot check. Name .toml files only."
         )
-    for file in files:
-        if Path(file) != settings_path() and (keys := stray_keys(read_secrets([file]))):
-            raise MortcoreError(
-                f"{keys[0]} has no effect in {file}. Move it to the top of {settings_path()}."
-            )
+    _refuse_misplaced_settings(files, operators)
     secrets = read_secrets(files)
     login_file = None
     if login_is_on(secrets):
@@ -82,6 +84,21 @@ def plan(host: str | None) -> Plan:
     if settings.lists_people and not settings.approvers:
         warnings.append("No approvers are listed, so nobody can approve a judgement.")
     return Plan(operators | own, options.overrides(operators) | own, allowed, login_file, notes, warnings)
+
+
+def _refuse_misplaced_settings(secrets_files: list[str], operators: Mapping[str, Any]) -> None:
+    """A login or a list of people that nothing reads would leave the server open."""
+    own = settings_path()
+    for file in secrets_files:
+        if Path(file) != own and (keys := stray_keys(read_secrets([file]))):
+            raise MortcoreError(f"{keys[0]} has no effect in {file}. Move it to the top of {own}.")
+    if any(name.lower().startswith("auth.") for name in operators):
+        raise MortcoreError(f"[auth] has no effect in Streamlit's config.toml. Move that section to {own}.")
+    for other in (Path.cwd() / own.name, Path.cwd() / ".streamlit" / own.name):
+        if not own.exists() and ("auth" in (values := read_toml(other)) or stray_keys(values)):
+            raise MortcoreError(
+                f"{other} has no effect there. Move it to {own}, or set MORTCORE_HOME to its folder."
+            )
 
 
 def _allowed(address: str, operators: Mapping[str, Any], redirect_uri: str) -> Allowed:

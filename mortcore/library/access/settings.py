@@ -92,7 +92,10 @@ def switched_on(variable: str) -> bool:
 def read_toml(path: Path) -> dict[str, Any]:
     """A file's values; none if there is no such file."""
     try:
-        return tomllib.loads(path.read_text(encoding="utf-8"))
+        text = path.read_text(encoding="utf-8")
+        if text.startswith("\ufeff"):  # Streamlit reads these files too, and cannot
+            raise ValueError("it begins with a byte-order mark, where plain UTF-8 is needed")
+        return tomllib.loads(text)
     except (FileNotFoundError, NotADirectoryError):
         return {}
     except (OSError, ValueError) as error:
