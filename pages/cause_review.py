@@ -11,7 +11,7 @@ frame.enter("Cause review", "See what a cause of death holds, and how it has mov
 result = state.result()
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     cause = cause_picker(result.data, width=260)
-    sex = sex_picker(result.data)
+    sex = sex_picker(result.data.sexes)
     band = remembered_band(
         "Ages", "review_ages", result.data.ages, width=280, help="The ages that the figures cover."
     )

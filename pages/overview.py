@@ -11,7 +11,7 @@ from pages.parts.widgets import chart, open_tab, remembered, sex_picker
 frame.enter("Overview", "What people die of at each age, and how that has changed.")
 result = state.result()
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-    sex = sex_picker(result.data)
+    sex = sex_picker(result.data.sexes)
     review = review_options.show(result)
 
 

@@ -95,17 +95,18 @@ def remembered(widget: Callable[..., Any], label: str, name: str, default: T, **
     return bound(widget, label, f"view:{name}", value, partial(state.view().__setitem__, name), **options)
 
 
-def sex_picker(data: MortalityData) -> str:
+def sex_picker(sexes: Sequence[str], **options: Any) -> str:
     """The sex on show, the same on every page."""
+    options = {"help": "Each sex is modelled by itself. This chooses the one on show."} | options
     return remembered(
         st.segmented_control,
         "Sex",
         "sex",
-        data.sexes[0],
-        options=data.sexes,
+        sexes[0],
+        options=sexes,
         format_func=SEX_LABELS.get,
         required=True,
-        help="Each sex is modelled by itself. This chooses the one on show.",
+        **options,
     )
 
 

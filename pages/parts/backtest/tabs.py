@@ -112,7 +112,7 @@ def _past(backtest: Backtest) -> None:
             width=320,
             help="Life expectancy, or one cause's yearly deaths at all ages.",
         )
-        sex = sex_picker(data)
+        sex = sex_picker(data.sexes)
         shaded = remembered(
             st.selectbox,
             "Fan from",

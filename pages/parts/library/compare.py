@@ -66,7 +66,7 @@ def show() -> None:
 def _outcomes(results: dict[str, Result]) -> None:
     first = next(iter(results.values()))
     with st.container(horizontal=True):
-        sex = sex_picker(first.data)
+        sex = sex_picker(first.data.sexes)
         shared = [
             cause
             for cause in first.data.causes

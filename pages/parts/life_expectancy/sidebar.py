@@ -28,7 +28,7 @@ class Choice:
 
 def show(result: Result) -> Choice:
     """Draw the settings."""
-    sex, first = sex_picker(result.data), result.data.ages[0].first
+    sex, first = sex_picker(result.data.sexes), result.data.ages[0].first
     if state.view().get("life_age", first) < first:
         del state.view()["life_age"]
     age = remembered(

@@ -36,7 +36,7 @@ def show() -> tuple[dict[str, Result], str]:
             wrap=True,
             help="A model that you have used keeps the settings that you gave it. Others have their defaults.",
         )
-        sex = sex_picker(data)
+        sex = sex_picker(data.sexes)
         judged = is_judged(scenario) and remembered(
             st.toggle,
             "With my judgements",

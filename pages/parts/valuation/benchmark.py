@@ -10,7 +10,7 @@ from mortcore.phrases import SEX_PLURAL
 from mortcore.scenario.valuation_terms import ValuationTerms
 from pages.parts.text import plain
 from pages.parts.valuation.terms import edit
-from pages.parts.widgets import SEX_LABELS, bound, chart, figures, remembered
+from pages.parts.widgets import bound, chart, figures, sex_picker
 
 _YEARS_SHOWN = 35
 _FADES = {
@@ -24,16 +24,7 @@ def show(valuation: Valuation) -> None:
     """Draw the heat maps and life expectancies of one sex, and the settings of the equivalent rate."""
     sexes, result = list(valuation.valuer.mortality), valuation.result
     with st.container(horizontal=True, vertical_alignment="center"):
-        sex = remembered(
-            st.segmented_control,
-            "Sex",
-            "sex",
-            sexes[0],
-            options=sexes,
-            format_func=SEX_LABELS.get,
-            required=True,
-            label_visibility="collapsed",
-        )
+        sex = sex_picker(sexes, help=None, label_visibility="collapsed")
         if liability := money(valuation.totals["benchmark"], valuation.totals["central"]):
             rate = percent(valuation.equivalent_rates["benchmark"]) or "none"
             st.markdown(
